@@ -1,0 +1,29 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { ConvergenceError, InputError } from "../runtime/errors.js";
+
+declare const RITZ_VERSION: string;
+
+const EXIT_NOT_CONVERGED = 1;
+const EXIT_BAD_INPUT = 2;
+
+const program = new Command("ritz")
+  .description("Eigenvalues and linear systems of large sparse matrices.")
+  .version(RITZ_VERSION)
+  .showHelpAfterError("Add --help for the options and examples.")
+  .exitOverride();
+
+// A reader such as `head` may close the pipe early, which is no fault.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
+    return;
+  }
+  if (!(error instanceof InputError || error instanceof ConvergenceError)) throw error;
+  console.error(`ritz: ${error.message}`);
+  process.exitCode = error instanceof InputError ? EXIT_BAD_INPUT : EXIT_NOT_CONVERGED;
+});

@@ -1,0 +1,43 @@
+import { ARENA_LIMIT, formatBytes } from "../runtime/arena.js";
+import { InputError } from "../runtime/errors.js";
+import { SparseMatrix } from "../sparse/sparse-matrix.js";
+
+/**
+ * The finite-difference Laplacian of a grid with one to three sides and fixed boundary values: 2 per dimension on the
+ * diagonal and −1 to each neighbour. The first side runs fastest.
+ *
+ * @example
+ * const A = laplace(30, 30, 30);
+ */
+export function laplace(...sides: number[]): SparseMatrix {
+  if (sides.length < 1 || sides.length > 3 || !sides.every((side) => Number.isInteger(side) && side >= 1)) {
+    throw new InputError(`laplace takes one to three positive integer sides, not "${sides.join("x")}"`);
+  }
+  const [a, b = 1, c = 1] = sides;
+  const n = a * b * c;
+  const count = n + 2 * (n - n / a + (n - n / b) + (n - n / c));
+  if (12 * count > ARENA_LIMIT) {
+    throw new InputError(
+      `laplace:${sides.join("x")} needs ${formatBytes(12 * count)}, more than the 4 GiB arena holds`,
+    );
+  }
+
+  const [indptr, indices] = [new Int32Array(n + 1), new Int32Array(count)];
+  const values = new Float64Array(count).fill(-1);
+  for (let z = 0, row = 0, p = 0; z < c; z++) {
+    for (let y = 0; y < b; y++) {
+      for (let x = 0; x < a; x++, row++) {
+        if (z > 0) indices[p++] = row - a * b;
+        if (y > 0) indices[p++] = row - a;
+        if (x > 0) indices[p++] = row - 1;
+        values[p] = 2 * sides.length;
+        indices[p++] = row;
+        if (x < a - 1) indices[p++] = row + 1;
+        if (y < b - 1) indices[p++] = row + a;
+        if (z < c - 1) indices[p++] = row + a * b;
+        indptr[row + 1] = p;
+      }
+    }
+  }
+  return SparseMatrix.adopt({ rows: n, cols: n, indptr, indices, values });
+}

@@ -1,0 +1,32 @@
+import { kernelBinary } from "../generated/kernel-binary.js";
+import type { Kernels } from "../generated/kernel-signatures.js";
+import { arena } from "./arena.js";
+import { blasSearch } from "./blas.js";
+import { KernelInstance, SCRATCH_BYTES } from "./instance.js";
+
+let instance: KernelInstance | undefined;
+
+/** The calling thread's instance, compiled on first use. */
+export function kernelInstance(): KernelInstance {
+  instance ??= new KernelInstance({
+    module: new WebAssembly.Module(decodeBase64(kernelBinary)),
+    memory: arena().memory,
+    scratch: arena().allocate(SCRATCH_BYTES, "A thread's scratch space"),
+    search: blasSearch(import.meta.url),
+  });
+  return instance;
+}
+
+/** The kernels, for a call on this thread. A returned pointer needs `>>> 0`, as WebAssembly returns it signed. */
+export function kernels(): Kernels {
+  return kernelInstance().kernels;
+}
+
+/** `"wasm"`, or `"wasm+openblas"` and the like once a product was large enough to load the system's BLAS. */
+export function backendName(): string {
+  return instance?.blas ? `wasm+${instance.blas.name}` : "wasm";
+}
+
+function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  return globalThis.Buffer?.from(text, "base64") ?? Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+}

@@ -1,0 +1,61 @@
+import { arena } from "./arena.js";
+
+/** Owns arena memory, so that whatever ends a computation, one call gives all of it back. */
+export class Scope {
+  private readonly pointers = new Set<number>();
+  private readonly children = new Set<Scope>();
+  private parent: Scope | undefined;
+
+  allocate(bytes: number, purpose: string): number {
+    const pointer = arena().allocate(bytes, purpose);
+    this.pointers.add(pointer);
+    return pointer;
+  }
+
+  /** An uncleared array in the arena. Its `byteOffset` is its pointer. */
+  f64(length: number, purpose: string): Float64Array {
+    return arena().f64(this.allocate(8 * length, purpose), length);
+  }
+
+  /** An uncleared array in the arena. Its `byteOffset` is its pointer. */
+  i32(length: number, purpose: string): Int32Array {
+    return arena().i32(this.allocate(4 * length, purpose), length);
+  }
+
+  /** Copies `data` into the arena and returns its pointer. */
+  store(data: Float64Array | Int32Array, purpose: string): number {
+    const copy = data instanceof Float64Array ? this.f64(data.length, purpose) : this.i32(data.length, purpose);
+    copy.set(data);
+    return copy.byteOffset;
+  }
+
+  free(pointer: number): void {
+    if (!this.pointers.delete(pointer)) throw new Error(`This scope owns nothing at ${pointer}`);
+    arena().free(pointer);
+  }
+
+  /** A scope that can be released early, and is released with this one at the latest. */
+  child(): Scope {
+    const child = new Scope();
+    child.parent = this;
+    this.children.add(child);
+    return child;
+  }
+
+  release(): void {
+    for (const child of this.children) child.release();
+    for (const pointer of this.pointers) arena().free(pointer);
+    this.pointers.clear();
+    this.parent?.children.delete(this);
+  }
+}
+
+/** Runs synchronous `work` with memory that lasts until it returns. */
+export function withScope<Result>(work: (scope: Scope) => Result): Result {
+  const scope = new Scope();
+  try {
+    return work(scope);
+  } finally {
+    scope.release();
+  }
+}

@@ -1,0 +1,18 @@
+// The entry point of a pool thread. The build bundles it into a string.
+import { builtin } from "./host.js";
+import { type InstanceSetup, KernelInstance } from "./instance.js";
+import { JobBoard } from "./job-board.js";
+
+export interface WorkerSetup extends InstanceSetup {
+  board: SharedArrayBuffer;
+  thread: number;
+  hasBlas: boolean;
+}
+
+const setup: WorkerSetup = builtin?.("node:worker_threads").workerData;
+const instance = new KernelInstance(setup);
+if (!setup.hasBlas) instance.blas = null;
+// A thread on another back end would give other bits, so it stays out.
+if (setup.hasBlas === (instance.findBlas() !== null)) {
+  new JobBoard(instance.kernels, setup.memory, setup.board).serve(setup.thread);
+}

@@ -1,0 +1,121 @@
+/** Compressed rows with sorted, distinct column indices. */
+export interface Csr {
+  rows: number;
+  cols: number;
+  indptr: Int32Array;
+  indices: Int32Array;
+  values: Float64Array;
+}
+
+/** Turns counts held in `pointers[1..]` into the start of each group. */
+export function accumulate(pointers: Int32Array): void {
+  for (let i = 1; i < pointers.length; i++) pointers[i] += pointers[i - 1];
+}
+
+/** Groups valid triplets by row, then sorts each row and sums its duplicates. */
+export function csrFromTriplets(
+  rows: number,
+  cols: number,
+  i: ArrayLike<number>,
+  j: ArrayLike<number>,
+  entries: ArrayLike<number>,
+): Csr {
+  const indptr = new Int32Array(rows + 1);
+  for (let t = 0; t < i.length; t++) indptr[i[t] + 1]++;
+  accumulate(indptr);
+  const next = indptr.slice(0, rows);
+  const [indices, values] = [new Int32Array(i.length), new Float64Array(i.length)];
+  for (let t = 0; t < i.length; t++) {
+    const place = next[i[t]]++;
+    indices[place] = j[t];
+    values[place] = entries[t];
+  }
+  return canonicalize({ rows, cols, indptr, indices, values });
+}
+
+/** Sorts each row and sums its duplicates in the order given, in place. */
+export function canonicalize(matrix: Csr): Csr {
+  const { rows, indptr, indices, values } = matrix;
+  let kept = 0;
+  for (let row = 0, start = 0; row < rows; row++) {
+    const end = indptr[row + 1];
+    sortRow(indices, values, start, end);
+    for (let p = start; p < end; p++) {
+      if (p > start && indices[p] === indices[kept - 1]) {
+        values[kept - 1] += values[p];
+      } else {
+        indices[kept] = indices[p];
+        values[kept++] = values[p];
+      }
+    }
+    indptr[row + 1] = kept;
+    start = end;
+  }
+  return kept === indices.length
+    ? matrix
+    : { ...matrix, indices: indices.slice(0, kept), values: values.slice(0, kept) };
+}
+
+const LONGEST_INSERTION_SORT = 48;
+
+function sortRow(indices: Int32Array, values: Float64Array, start: number, end: number): void {
+  for (let p = start + 1; p < end; p++) {
+    if (indices[p - 1] <= indices[p]) continue;
+    if (end - start > LONGEST_INSERTION_SORT) {
+      sortLongRow(indices.subarray(start, end), values.subarray(start, end));
+      return;
+    }
+    const index = indices[p];
+    const value = values[p];
+    let q = p;
+    for (; q > start && indices[q - 1] > index; q--) {
+      indices[q] = indices[q - 1];
+      values[q] = values[q - 1];
+    }
+    indices[q] = index;
+    values[q] = value;
+  }
+}
+
+function sortLongRow(indices: Int32Array, values: Float64Array): void {
+  const [oldIndices, oldValues] = [indices.slice(), values.slice()];
+  const order = oldIndices.map((_, p) => p).sort((p, q) => oldIndices[p] - oldIndices[q] || p - q);
+  for (let p = 0; p < order.length; p++) {
+    indices[p] = oldIndices[order[p]];
+    values[p] = oldValues[order[p]];
+  }
+}
+
+export function transpose({ rows, cols, indptr, indices, values }: Csr): Csr {
+  const count = indptr[rows];
+  const result = {
+    rows: cols,
+    cols: rows,
+    indptr: new Int32Array(cols + 1),
+    indices: new Int32Array(count),
+    values: new Float64Array(count),
+  };
+  for (let p = 0; p < count; p++) result.indptr[indices[p] + 1]++;
+  accumulate(result.indptr);
+  const next = result.indptr.slice(0, cols);
+  for (let row = 0; row < rows; row++) {
+    for (let p = indptr[row]; p < indptr[row + 1]; p++) {
+      const place = next[indices[p]]++;
+      result.indices[place] = row;
+      result.values[place] = values[p];
+    }
+  }
+  return result;
+}
+
+/** Entry (row, col), which is zero when it is not stored. */
+export function entryAt({ indptr, indices, values }: Csr, row: number, col: number): number {
+  let low = indptr[row];
+  let high = indptr[row + 1];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (indices[middle] < col) low = middle + 1;
+    else high = middle;
+  }
+  return low < indptr[row + 1] && indices[low] === col ? values[low] : 0;
+}
