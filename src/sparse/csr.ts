@@ -4,7 +4,10 @@ export interface Csr {
   cols: number;
   indptr: Int32Array;
   indices: Int32Array;
+  /** The entries, or their real parts when there is `imag`. */
   values: Float64Array;
+  /** The imaginary parts. Only a complex matrix has them. */
+  imag?: Float64Array;
 }
 
 /** Turns counts held in `pointers[1..]` into the start of each group. */
@@ -19,7 +22,10 @@ export function csrFromTriplets(
   i: ArrayLike<number>,
   j: ArrayLike<number>,
   entries: ArrayLike<number>,
+  imag?: ArrayLike<number>,
 ): Csr {
+  if (imag)
+    return { ...csrFromTriplets(rows, cols, i, j, entries), imag: csrFromTriplets(rows, cols, i, j, imag).values };
   const indptr = new Int32Array(rows + 1);
   for (let t = 0; t < i.length; t++) indptr[i[t] + 1]++;
   accumulate(indptr);
@@ -35,7 +41,11 @@ export function csrFromTriplets(
 
 /** Sorts each row and sums its duplicates in the order given, in place. */
 export function canonicalize(matrix: Csr): Csr {
-  const { rows, indptr, indices, values } = matrix;
+  const { rows, cols, indptr, indices, values } = matrix;
+  if (matrix.imag) {
+    const imag = canonicalize({ rows, cols, indptr: indptr.slice(), indices: indices.slice(), values: matrix.imag });
+    return { ...canonicalize({ rows, cols, indptr, indices, values }), imag: imag.values };
+  }
   let kept = 0;
   for (let row = 0, start = 0; row < rows; row++) {
     const end = indptr[row + 1];
@@ -86,7 +96,12 @@ function sortLongRow(indices: Int32Array, values: Float64Array): void {
   }
 }
 
-export function transpose({ rows, cols, indptr, indices, values }: Csr): Csr {
+/** The plain transpose: a complex matrix is not conjugated. */
+export function transpose({ rows, cols, indptr, indices, values, imag }: Csr): Csr {
+  if (imag) {
+    const pattern = { rows, cols, indptr, indices };
+    return { ...transpose({ ...pattern, values }), imag: transpose({ ...pattern, values: imag }).values };
+  }
   const count = indptr[rows];
   const result = {
     rows: cols,
@@ -118,4 +133,29 @@ export function entryAt({ indptr, indices, values }: Csr, row: number, col: numb
     else high = middle;
   }
   return low < indptr[row + 1] && indices[low] === col ? values[low] : 0;
+}
+
+/** The non-zero entries of column-major `data`, with imaginary parts `imag`. */
+export function csrFromDense(rows: number, cols: number, data: ArrayLike<number>, imag?: ArrayLike<number>): Csr {
+  const stored = (at: number): boolean => data[at] !== 0 || (imag !== undefined && imag[at] !== 0);
+  const indptr = new Int32Array(rows + 1);
+  for (let at = 0; at < data.length; at++) if (stored(at)) indptr[(at % rows) + 1]++;
+  accumulate(indptr);
+  const matrix: Csr = {
+    rows,
+    cols,
+    indptr,
+    indices: new Int32Array(indptr[rows]),
+    values: new Float64Array(indptr[rows]),
+  };
+  if (imag) matrix.imag = new Float64Array(indptr[rows]);
+  const next = indptr.slice(0, rows);
+  for (let at = 0; at < data.length; at++) {
+    if (!stored(at)) continue;
+    const place = next[at % rows]++;
+    matrix.indices[place] = Math.floor(at / rows);
+    matrix.values[place] = data[at];
+    if (imag && matrix.imag) matrix.imag[place] = imag[at];
+  }
+  return matrix;
 }

@@ -1,10 +1,14 @@
 import { InputError } from "../runtime/errors.js";
 import type { DenseMatrix } from "../space/dense-matrix.js";
-import { accumulate, type Csr, canonicalize, csrFromTriplets, transpose } from "./csr.js";
+import { type Csr, canonicalize, csrFromDense, csrFromTriplets, transpose } from "./csr.js";
 import { checkDense, checkEntries, checkIndices, checkLengths, checkPointers, checkShape } from "./validate.js";
+
+/** Real numbers, or the real and imaginary parts of complex ones. */
+type Values = ArrayLike<number> | { re: ArrayLike<number>; im: ArrayLike<number> };
 
 /**
  * An immutable sparse matrix in ordinary memory. Its constructors copy and check their input.
+ * Values given as `{ re, im }` make it complex.
  *
  * @example
  * const A = SparseMatrix.fromTriplets(2, 2, [0, 1, 0, 1], [0, 1, 1, 0], [2, 2, -1, -1]);
@@ -32,14 +36,14 @@ export class SparseMatrix {
     cols: number,
     i: ArrayLike<number>,
     j: ArrayLike<number>,
-    values: ArrayLike<number>,
+    values: Values,
   ): SparseMatrix {
     checkShape(rows, cols);
-    checkLengths({ i, j, values });
+    const { re, im } = partsOf(values);
+    checkLengths({ i, j, values: re });
     checkIndices("i", i, rows);
     checkIndices("j", j, cols);
-    checkNumbers(values);
-    return new SparseMatrix(checkEntries(csrFromTriplets(rows, cols, i, j, values)));
+    return new SparseMatrix(checkEntries(csrFromTriplets(rows, cols, i, j, re, im)));
   }
 
   /** From compressed rows. A row's indices may come in any order; duplicates are summed. */
@@ -48,7 +52,7 @@ export class SparseMatrix {
     cols: number,
     indptr: ArrayLike<number>,
     indices: ArrayLike<number>,
-    values: ArrayLike<number>,
+    values: Values,
   ): SparseMatrix {
     checkShape(rows, cols);
     return new SparseMatrix(checkEntries(copyCompressed(rows, cols, indptr, indices, values)));
@@ -60,7 +64,7 @@ export class SparseMatrix {
     cols: number,
     indptr: ArrayLike<number>,
     indices: ArrayLike<number>,
-    values: ArrayLike<number>,
+    values: Values,
   ): SparseMatrix {
     checkShape(rows, cols);
     return new SparseMatrix(checkEntries(transpose(copyCompressed(cols, rows, indptr, indices, values))));
@@ -69,16 +73,27 @@ export class SparseMatrix {
   /** From the non-zero entries of `{ rows, cols, data }` (column-major), or of an array of rows. */
   static fromDense(matrix: DenseMatrix | readonly ArrayLike<number>[]): SparseMatrix;
   /** From the non-zero entries of column-major `data`. */
-  static fromDense(rows: number, cols: number, data: ArrayLike<number>): SparseMatrix;
-  static fromDense(first: unknown, cols?: number, data?: ArrayLike<number>): SparseMatrix {
+  static fromDense(rows: number, cols: number, data: Values): SparseMatrix;
+  static fromDense(first: unknown, cols?: number, data?: Values): SparseMatrix {
     if (Array.isArray(first)) {
       checkLengths(Object.fromEntries(first.map((row, i) => [`row ${i}`, row])));
       for (const row of first) checkNumbers(row);
-      return new SparseMatrix(compressDense(first.length, first[0]?.length ?? 0, (i, j) => first[i][j]));
+      const [height, width] = [first.length, first[0]?.length ?? 0];
+      const entries = Float64Array.from(
+        { length: height * width },
+        (_, at) => first[at % height][Math.floor(at / height)],
+      );
+      return SparseMatrix.fromDense(height, width, entries);
     }
-    const dense = checkDense(typeof first === "number" ? { rows: first, cols, data } : first);
+    const parts = typeof first === "number" ? partsOf(data as Values) : undefined;
+    const dense = checkDense(parts ? { rows: first, cols, data: parts.re } : first);
     checkNumbers(dense.data);
-    return new SparseMatrix(compressDense(dense.rows, dense.cols, (i, j) => dense.data[i + j * dense.rows]));
+    return new SparseMatrix(checkEntries(csrFromDense(dense.rows, dense.cols, dense.data, parts?.im)));
+  }
+
+  /** Whether the entries have imaginary parts. */
+  get isComplex(): boolean {
+    return this.csr.imag !== undefined;
   }
 
   /** The number of stored entries. */
@@ -86,11 +101,29 @@ export class SparseMatrix {
     return this.csr.indices.length;
   }
 
-  /** A copy in compressed rows, with sorted indices. A symmetric matrix has both triangles. */
-  toCSR(): { indptr: Int32Array; indices: Int32Array; values: Float64Array } {
-    const { indptr, indices, values } = this.csr;
-    return { indptr: indptr.slice(), indices: indices.slice(), values: values.slice() };
+  /**
+   * A copy in compressed rows, with sorted indices. A symmetric matrix has both triangles.
+   * A complex matrix has its real parts in `values` and its imaginary parts in `imag`.
+   */
+  toCSR(): { indptr: Int32Array; indices: Int32Array; values: Float64Array; imag?: Float64Array } {
+    const { indptr, indices, values, imag } = this.csr;
+    return {
+      indptr: indptr.slice(),
+      indices: indices.slice(),
+      values: values.slice(),
+      ...(imag && { imag: imag.slice() }),
+    };
   }
+}
+
+function partsOf(values: Values): { re: ArrayLike<number>; im?: ArrayLike<number> } {
+  const complex = typeof values === "object" && values !== null && "re" in values;
+  const named: Record<string, ArrayLike<number>> = complex
+    ? { "values.re": values.re, "values.im": values.im }
+    : { values };
+  checkLengths(named);
+  for (const part of Object.values(named)) checkNumbers(part);
+  return complex ? values : { re: values };
 }
 
 /** A typed array would turn `null` into 0 and "1" into 1 without a word. */
@@ -106,27 +139,12 @@ function copyCompressed(
   cols: number,
   indptr: ArrayLike<number>,
   indices: ArrayLike<number>,
-  values: ArrayLike<number>,
+  values: Values,
 ): Csr {
-  checkLengths({ indices, values });
+  const { re, im } = partsOf(values);
+  checkLengths({ indices, values: re });
   checkPointers(indptr, rows, indices.length);
   checkIndices("indices", indices, cols);
-  checkNumbers(values);
-  const copies = { indptr: new Int32Array(indptr), indices: new Int32Array(indices), values: new Float64Array(values) };
-  return canonicalize({ rows, cols, ...copies });
-}
-
-function compressDense(rows: number, cols: number, entry: (i: number, j: number) => number): Csr {
-  const indptr = new Int32Array(rows + 1);
-  for (let j = 0; j < cols; j++) for (let i = 0; i < rows; i++) if (entry(i, j) !== 0) indptr[i + 1]++;
-  accumulate(indptr);
-  const [indices, values] = [new Int32Array(indptr[rows]), new Float64Array(indptr[rows])];
-  for (let i = 0, p = 0; i < rows; i++) {
-    for (let j = 0; j < cols; j++) {
-      if (entry(i, j) === 0) continue;
-      indices[p] = j;
-      values[p++] = entry(i, j);
-    }
-  }
-  return checkEntries({ rows, cols, indptr, indices, values });
+  const copies = { indptr: new Int32Array(indptr), indices: new Int32Array(indices), values: new Float64Array(re) };
+  return canonicalize({ rows, cols, ...copies, ...(im && { imag: new Float64Array(im) }) });
 }

@@ -57,7 +57,8 @@ export function checkPointers(indptr: ArrayLike<number>, groups: number, entries
 }
 
 export function checkEntries(matrix: Csr): Csr {
-  const { indptr, indices, values } = matrix;
+  const { indptr, indices, values, imag } = matrix;
+  if (imag) checkEntries({ ...matrix, values: imag, imag: undefined });
   for (let p = 0; p < values.length; p++) {
     if (Number.isFinite(values[p])) continue;
     const row = indptr.findIndex((start) => start > p) - 1;
