@@ -1,0 +1,39 @@
+import type { DenseMatrix } from "../space/dense-matrix.js";
+import type { Csr } from "../sparse/csr.js";
+import type { ReadFormat, ReadOptions } from "./options.js";
+
+export interface Dense extends DenseMatrix {
+  imag?: Float64Array;
+}
+
+/** What the reader of one format gives. */
+export interface Contents {
+  format: ReadFormat;
+  matrix: Csr | Dense;
+  ids?: string[];
+}
+
+/** What the reader of one format is given. */
+export interface Request extends ReadOptions {
+  /** Collects what was assumed about an ambiguous file. */
+  notes: string[];
+  /** The caller wants columns of numbers, so a table is never a list of entries. */
+  vectors?: boolean;
+}
+
+export function isDense(matrix: Csr | Dense): matrix is Dense {
+  return "data" in matrix;
+}
+
+export function toDense(matrix: Csr | Dense): Dense {
+  if (isDense(matrix)) return matrix;
+  const { rows, cols, indptr, indices, values, imag } = matrix;
+  const spread = (part: Float64Array): Float64Array => {
+    const data = new Float64Array(rows * cols);
+    for (let row = 0; row < rows; row++) {
+      for (let p = indptr[row]; p < indptr[row + 1]; p++) data[row + indices[p] * rows] = part[p];
+    }
+    return data;
+  };
+  return { rows, cols, data: spread(values), ...(imag && { imag: spread(imag) }) };
+}

@@ -1,0 +1,28 @@
+import { InputError } from "../runtime/errors.js";
+import { MAX_DIMENSION } from "../sparse/validate.js";
+
+/** Stored entries of a sparse matrix, or all entries of a dense one. */
+export const MAX_ENTRIES = 1_000_000_000;
+export const MAX_LINE_BYTES: number = 2 ** 28;
+/** What a compressed stream may grow to. */
+export const MAX_UNPACKED_BYTES: number = 2 ** 36;
+/** A piece that is held whole: an .npz file, or one array of a binary file. */
+export const MAX_HELD_BYTES: number = 2 ** 32 - 1;
+/** Ids that are words go through a `Map`, which holds no more. */
+export const MAX_WORD_IDS: number = 2 ** 24 - 1;
+
+/** Why a matrix of the size that a header claims cannot be read, or undefined when it can. */
+export function sizeFault(rows: number, cols: number, entries: number): string | undefined {
+  if (![rows, cols, entries].every((size) => Number.isInteger(size) && size >= 0)) {
+    return `${rows}×${cols} with ${entries} entries is not the size of a matrix`;
+  }
+  if (Math.max(rows, cols) > MAX_DIMENSION) {
+    return `a ${rows}×${cols} matrix is too large: the limit is ${MAX_DIMENSION} rows or columns`;
+  }
+  return entries > MAX_ENTRIES ? `a matrix of ${entries} entries is too large: the limit is ${MAX_ENTRIES}` : undefined;
+}
+
+export function checkEntryCount(entries: number): void {
+  const fault = sizeFault(0, 0, entries);
+  if (fault) throw new InputError(fault);
+}

@@ -1,0 +1,69 @@
+import { checkEntryCount } from "./limits.js";
+
+/** Until this many entries have arrived, a header's count is only a claim, and gets no memory. */
+const FIRST_CAPACITY = 1 << 16;
+
+/** A growing list of entries with zero-based indices. */
+export class Triplets {
+  count = 0;
+  i: Int32Array = new Int32Array(0);
+  j: Int32Array = new Int32Array(0);
+  re: Float64Array = new Float64Array(0);
+  im: Float64Array | undefined;
+  private readonly expected: number;
+
+  constructor(complex = false, expected = 0) {
+    this.im = complex ? new Float64Array(0) : undefined;
+    this.expected = expected;
+  }
+
+  static of(i: Int32Array, j: Int32Array, re: Float64Array, im?: Float64Array): Triplets {
+    return Object.assign(new Triplets(), { count: i.length, i, j, re, im });
+  }
+
+  add(i: number, j: number, re: number, im = 0): void {
+    if (this.count === this.i.length) this.reserve(1);
+    const t = this.count++;
+    this.i[t] = i;
+    this.j[t] = j;
+    this.re[t] = re;
+    if (this.im) this.im[t] = im;
+  }
+
+  /** Makes room for `extra` more entries. */
+  reserve(extra: number): void {
+    const needed = this.count + extra;
+    if (needed <= this.i.length) return;
+    checkEntryCount(needed);
+    let capacity = needed <= this.expected ? this.expected : Math.max(2 * needed, 1024);
+    if (needed <= FIRST_CAPACITY) capacity = Math.min(capacity, FIRST_CAPACITY);
+    this.i = grown(this.i, capacity);
+    this.j = grown(this.j, capacity);
+    this.re = grown(this.re, capacity);
+    this.im &&= grown(this.im, capacity);
+  }
+}
+
+export function grown<Numbers extends Int32Array | Float64Array>(old: Numbers, length: number): Numbers {
+  const larger = new (old.constructor as new (length: number) => Numbers)(length);
+  larger.set(old);
+  return larger;
+}
+
+/** A growing list of doubles. */
+export class Doubles {
+  count = 0;
+  private data: Float64Array = new Float64Array(1024);
+
+  push(value: number): void {
+    if (this.count === this.data.length) {
+      checkEntryCount(this.count);
+      this.data = grown(this.data, 2 * this.count);
+    }
+    this.data[this.count++] = value;
+  }
+
+  view(): Float64Array {
+    return this.data.subarray(0, this.count);
+  }
+}

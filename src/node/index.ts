@@ -1,0 +1,1 @@
+export { readMatrix, readMatrixFile } from "./read.js";
