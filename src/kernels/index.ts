@@ -1,4 +1,7 @@
 // The kernels that JavaScript may call. The build turns their signatures into the `Kernels` interface.
 export * from "./blocks";
+export * from "./diagonals";
 export { gemm } from "./gemm";
 export { useScratch } from "./scratch";
+export * from "./sorted-rows";
+export * from "./symmetric-eigen";

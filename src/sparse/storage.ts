@@ -1,0 +1,23 @@
+import type { RecurrenceStep } from "../space/operator.js";
+
+/** A matrix laid out in the arena for products. Vectors are given by their pointers. */
+export interface Storage {
+  readonly name: string;
+  /** As `Operator.cost`. */
+  readonly cost: number;
+  /** What a product reads of the matrix. */
+  readonly bytes: number;
+  /** y = product·A·x + current·own + previous·z */
+  step(threads: number, step: RecurrenceStep, x: number, own: number, z: number, y: number): void;
+  /** The same for a square matrix on four interleaved vectors, where that is quicker than one by one. */
+  interleavedStep?(threads: number, step: RecurrenceStep, x: number, z: number, y: number): void;
+}
+
+/** The work in one chunk of a product: enough to outweigh handing it over. */
+export const CHUNK_COST = 16_000;
+const MOST_CHUNKS = 32;
+
+/** An even number of chunks for a product of this cost, or one. */
+export function chunksFor(cost: number): number {
+  return Math.max(1, Math.min(MOST_CHUNKS, 2 * Math.floor(cost / (2 * CHUNK_COST))));
+}
