@@ -1,5 +1,6 @@
 // The kernels that JavaScript may call. The build turns their signatures into the `Kernels` interface.
 export * from "./blocks";
+export * from "./dense/index";
 export * from "./diagonals";
 export { gemm } from "./gemm";
 export { useScratch } from "./scratch";

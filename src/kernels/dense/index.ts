@@ -1,0 +1,3 @@
+export * from "./francis";
+export * from "./householder";
+export * from "./products";
