@@ -2,7 +2,9 @@
 export * from "./blocks";
 export * from "./dense/index";
 export * from "./diagonals";
+export * from "./factor/index";
 export { gemm } from "./gemm";
+export * from "./ordering/index";
 export { useScratch } from "./scratch";
 export * from "./sorted-rows";
 export * from "./symmetric-eigen";

@@ -1,0 +1,101 @@
+import { arena } from "../runtime/arena.js";
+import { kernels } from "../runtime/kernels.js";
+import { parallel } from "../runtime/pool.js";
+import type { Scope } from "../runtime/scope.js";
+import type { Csr } from "../sparse/csr.js";
+import { invertPermutation, storeGraph } from "../sparse/ordering/graph.js";
+import type { Plan } from "./analysis.js";
+
+/** Room for any record of `kernels/factor/records.ts` but a front's, and the distance between two in a list. */
+export const RECORD_BYTES = 256;
+/** A front's record, in integers. */
+export const FRONT = { length: 8, pivots: 0, size: 1 } as const;
+export const PURPOSE = "The factorization";
+
+/** A matrix and its plan, as the kernels see them. */
+export interface Problem {
+  record: number;
+  plan: Plan;
+  rows: number;
+  keepsFactor: boolean;
+  /** The matrix factored is diag(scale)·A·diag(scale). */
+  scale: Float64Array;
+  /** False if the matrix is sure to be indefinite. */
+  mayBeDefinite: boolean;
+  fronts: Int32Array;
+  /** The eigenvalues of D, with 0 for those at rounding level. */
+  spectrum: Float64Array;
+}
+
+/** What the solves need goes into `kept`, and the rest into `passing`. */
+export function storeProblem(
+  threads: number,
+  kept: Scope,
+  passing: Scope,
+  plan: Plan,
+  matrix: Csr,
+  keepsFactor: boolean,
+): Problem {
+  const { rows } = matrix;
+  const { fronts: count, rowOf, firstVariable, firstBelow, parent, subtreeSize } = plan.tree;
+  const store = (data: Int32Array | Float64Array): number => passing.store(data, PURPOSE);
+  const scale = kept.f64(rows, PURPOSE);
+  const fronts = kept.i32(FRONT.length * (count + 1), PURPOSE).fill(0);
+  const record = passing.allocate(RECORD_BYTES, PURPOSE);
+
+  const { indptr, indices } = storeGraph(passing, matrix);
+  const values = store(matrix.values);
+  const [diagonal, coupling, spectrum] = [0, 1, 2].map(() => passing.f64(rows, PURPOSE));
+  const mayBeDefinite = equilibrate(threads, [rows, indptr, indices, values], scale, spectrum, record);
+  const variableOf = store(invertPermutation(rowOf));
+  kernels().describeMatrix(record, indptr, indices, values, scale.byteOffset, store(rowOf), variableOf);
+
+  const [firstChild, sibling, depth] = [0, 1, 2].map(() => passing.i32(count, PURPOSE).fill(-1));
+  for (let front = count - 1; front >= 0; front--) {
+    if (parent[front] < 0) continue;
+    sibling[front] = firstChild[parent[front]];
+    firstChild[parent[front]] = front;
+    depth[front] = depth[parent[front]] + 1;
+  }
+  kernels().describeTree(
+    record,
+    store(firstVariable),
+    store(firstBelow),
+    store(plan.below),
+    store(parent),
+    firstChild.byteOffset,
+    sibling.byteOffset,
+    depth.byteOffset,
+    store(subtreeSize),
+  );
+  const results = [diagonal.byteOffset, coupling.byteOffset, spectrum.byteOffset] as const;
+  kernels().describeResults(record, fronts.byteOffset, ...results, keepsFactor);
+  return { record, plan, rows, keepsFactor, scale, mayBeDefinite, fronts, spectrum };
+}
+
+const CHUNK = 8192;
+/** Each sweep halves the exponents that are left, and a double's has 11 bits. */
+const MOST_SWEEPS = 16;
+
+/** Brings each row's largest entry near 1. Returns whether the diagonal alone did, as for every definite matrix. */
+function equilibrate(
+  threads: number,
+  matrix: [rows: number, indptr: number, indices: number, values: number],
+  scale: Float64Array,
+  spare: Float64Array,
+  flag: number,
+): boolean {
+  const chunks = Math.ceil(scale.length / CHUNK);
+  const unsettled = arena().i32(flag, 1);
+  const sweep = (): boolean => {
+    unsettled[0] = 0;
+    parallel(threads, "equilibrateChunk", chunks, CHUNK, ...matrix, scale.byteOffset, spare.byteOffset, flag);
+    scale.set(spare);
+    return unsettled[0] === 0;
+  };
+  parallel(threads, "diagonalScaleChunk", chunks, CHUNK, ...matrix, scale.byteOffset);
+  if (sweep()) return true;
+  scale.fill(1);
+  for (let sweeps = 0; sweeps < MOST_SWEEPS; sweeps++) if (sweep()) break;
+  return false;
+}

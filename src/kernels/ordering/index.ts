@@ -1,0 +1,2 @@
+export * from "./minimum-degree";
+export { quotientGraphBytes } from "./quotient-graph";
