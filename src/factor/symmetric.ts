@@ -29,7 +29,7 @@ export interface SymmetricFactor {
   logDeterminant: number;
   /** Numbers stored for L and D. */
   entries: number;
-  /** A⁻¹. A zero pivot is moved within the rounding level, so a singular A acts as a nearly singular one. */
+  /** A⁻¹. It may be applied in place. A zero pivot is moved within the rounding level, so results stay finite. */
   inverse(space: Space): Operator;
 }
 
