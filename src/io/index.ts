@@ -1,2 +1,2 @@
 export type { ReadFormat, ReadOptions } from "./options.js";
-export { decodeMatrix, type FileData, type MatrixFile } from "./read.js";
+export { decodeDofMap, decodeMatrix, type FileData, type MatrixFile } from "./read.js";

@@ -23,6 +23,10 @@ export function sizeFault(rows: number, cols: number, entries: number): string |
 }
 
 export function checkEntryCount(entries: number): void {
-  const fault = sizeFault(0, 0, entries);
+  checkSize(0, 0, entries);
+}
+
+export function checkSize(rows: number, cols: number, entries: number): void {
+  const fault = sizeFault(rows, cols, entries);
   if (fault) throw new InputError(fault);
 }

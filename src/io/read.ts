@@ -6,9 +6,13 @@ import { checkEntries } from "../sparse/validate.js";
 import { completeMirror, onlyTriangle } from "./assemble.js";
 import { ByteSource, bytesOf, type Chunks } from "./bytes/byte-source.js";
 import { chunksOf } from "./bytes/compression.js";
-import { type Contents, isDense, type Request } from "./contents.js";
-import { openContents } from "./open.js";
+import { type Contents, type Dense, isDense, type Request, toDense } from "./contents.js";
+import { readDofMap } from "./formats/calculix.js";
+import { checkSize } from "./limits.js";
+import { openContents, unzipped } from "./open.js";
 import { READ_CHECKS, type ReadFormat, type ReadOptions } from "./options.js";
+import { asciiCompatible } from "./text/encoding.js";
+import { Lines } from "./text/lines.js";
 
 /** The content of a file, whole or as a stream. A string is the text itself, never a path. */
 export type FileData =
@@ -38,8 +42,35 @@ export async function decodeMatrix(data: FileData, options: ReadOptions = {}): P
   return withSource(data, request.name, async (source) => finish(await openContents(source, request), request));
 }
 
+/** @internal Reads columns of numbers, such as start vectors or right-hand sides. */
+export async function decodeColumns(data: FileData, options: ReadOptions): Promise<Dense & { ids?: string[] }> {
+  return withSource(data, options.name, async (source) => {
+    const { matrix, ids } = await openContents(source, { ...options, vectors: true, notes: [] });
+    checkSize(matrix.rows, matrix.cols, matrix.rows * matrix.cols);
+    const dense = toDense(matrix);
+    const bad = dense.data.findIndex((value) => !Number.isFinite(value));
+    if (bad >= 0) {
+      const place = `row ${(bad % dense.rows) + 1} of column ${Math.floor(bad / dense.rows) + 1}`;
+      throw new InputError(`${place} is ${dense.data[bad]}`);
+    }
+    return { ...dense, ids };
+  });
+}
+
+/**
+ * Reads a CalculiX .dof file: the label "node.direction" of each row of the matrices beside it.
+ *
+ * @example
+ * const labels = await decodeDofMap(bytes); // ["5.1", "5.2", …]
+ */
+export async function decodeDofMap(data: FileData, options: { name?: string } = {}): Promise<string[]> {
+  return withSource(data, options.name, async (source) =>
+    readDofMap(new Lines(await asciiCompatible(await unzipped(source)))),
+  );
+}
+
 /** Runs `read` on `data`, closes it, and puts `name` before the message of any fault. */
-export async function withSource<Result>(
+async function withSource<Result>(
   data: FileData,
   name: string | undefined,
   read: (source: ByteSource) => Promise<Result>,

@@ -17,8 +17,21 @@ export class Triplets {
     this.expected = expected;
   }
 
-  static of(i: Int32Array, j: Int32Array, re: Float64Array, im?: Float64Array): Triplets {
-    return Object.assign(new Triplets(), { count: i.length, i, j, re, im });
+  /** From rows and columns that alternate in `pairs`. */
+  static fromPairs(pairs: Float64Array, re: Float64Array, im?: Float64Array): Triplets {
+    const entries = new Triplets(im !== undefined, re.length);
+    for (let t = 0; t < re.length; t++) entries.add(pairs[2 * t], pairs[2 * t + 1], re[t], im?.[t]);
+    return entries;
+  }
+
+  /** The rows and columns of the smallest matrix that holds the entries. */
+  extent(): [number, number] {
+    let [rows, cols] = [0, 0];
+    for (let t = 0; t < this.count; t++) {
+      rows = Math.max(rows, this.i[t] + 1);
+      cols = Math.max(cols, this.j[t] + 1);
+    }
+    return [rows, cols];
   }
 
   add(i: number, j: number, re: number, im = 0): void {
@@ -44,7 +57,7 @@ export class Triplets {
   }
 }
 
-export function grown<Numbers extends Int32Array | Float64Array>(old: Numbers, length: number): Numbers {
+function grown<Numbers extends Int32Array | Float64Array>(old: Numbers, length: number): Numbers {
   const larger = new (old.constructor as new (length: number) => Numbers)(length);
   larger.set(old);
   return larger;

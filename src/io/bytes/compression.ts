@@ -56,7 +56,7 @@ export function streamOf(chunks: AsyncIterator<Uint8Array>): ReadableStream<Uint
 }
 
 /** Not every browser can iterate over a stream. */
-export async function* chunksOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
+export async function* chunksOf<Chunk>(stream: ReadableStream<Chunk>): AsyncGenerator<Chunk> {
   const reader = stream.getReader();
   try {
     for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;

@@ -54,7 +54,7 @@ async function readBanner(lines: Lines): Promise<Banner> {
   while (text !== undefined && !BANNER.test(text) && !/^\s*\d+\s+\d/.test(text)) text = await lines.nextText();
   if (text === undefined || !BANNER.test(text)) {
     throw lines.fault(
-      'a Matrix Market file starts with a line like "%%MatrixMarket matrix coordinate real general"',
+      'a Matrix Market file starts with a line like "%%MatrixMarket matrix coordinate real general". For bare entries, add --format triplets',
       1,
     );
   }

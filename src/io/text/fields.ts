@@ -3,7 +3,7 @@ import { decodeText, quote } from "./encoding.js";
 import type { Lines } from "./lines.js";
 import { digitsValue, parseNumber, shortNumber, whyNotFinite } from "./numbers.js";
 
-const [SPACE, QUOTE, HASH, PERCENT, SLASH, BANG] = [32, 34, 35, 37, 47, 33];
+const [SPACE, QUOTE, HASH, PERCENT, SLASH, BANG, ZERO] = [32, 34, 35, 37, 47, 33, 48];
 
 /** The separator that stands for any run of spaces and tabs. */
 export const BLANKS = " ";
@@ -15,6 +15,8 @@ export class Fields {
   count = 0;
   /** Whether the line has nothing but a comment. */
   isComment = false;
+  /** How many lines were nothing but a comment. */
+  comments = 0;
   /** Whether some text was not UTF-8. */
   guessedEncoding = false;
   private readonly separator: number;
@@ -60,6 +62,7 @@ export class Fields {
       if (p === end) break;
       if (startsComment(bytes, p, k === 0, separator === SPACE)) {
         this.isComment = k === 0;
+        if (this.isComment) this.comments++;
         break;
       }
       starts[k] = p;
@@ -94,8 +97,10 @@ export class Fields {
     return digitsValue(this.lines.bytes, this.starts[k], this.ends[k]);
   }
 
-  width(k: number): number {
-    return this.ends[k] - this.starts[k];
+  /** The same, but −1 also where the number would not spell the field again: after a leading zero, or past 2⁵³. */
+  exactDigits(k: number): number {
+    const width = this.ends[k] - this.starts[k];
+    return width > 15 || (width > 1 && this.lines.bytes[this.starts[k]] === ZERO) ? -1 : this.digits(k);
   }
 
   /** Field `k` as a number with a decimal point, or NaN. */
