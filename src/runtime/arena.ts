@@ -1,4 +1,5 @@
 import { OutOfMemory } from "./errors.js";
+import { requestHugePages } from "./huge-pages.js";
 
 const PAGE = 65536;
 const MAX_PAGES = 65536;
@@ -6,6 +7,8 @@ const MAX_PAGES = 65536;
 const RESERVED_PAGES = 16;
 const ALIGNMENT = 64;
 const GROWTH_PAGES = 256;
+/** A problem that stays below this is over before the request for huge pages would pay. */
+const HUGE_PAGES_FROM = 16 << 20;
 
 /** What the arena can hold. Plans rest on this figure, never on what happens to be free. */
 export const ARENA_LIMIT: number = (MAX_PAGES - RESERVED_PAGES - 1) * PAGE;
@@ -22,6 +25,7 @@ export class Arena {
   used = 0;
   pages: number = RESERVED_PAGES;
   private buffer: ArrayBuffer;
+  private hasHugePages = false;
   private readonly sizes = new Map<number, number>();
   /** Free ranges in address order. The last reaches the limit, whether or not the memory has grown that far. */
   private readonly gaps: Range[] = [{ start: RESERVED_PAGES * PAGE, end: RESERVED_PAGES * PAGE + ARENA_LIMIT }];
@@ -95,6 +99,10 @@ export class Arena {
   }
 
   private reach(end: number): boolean {
+    if (end > HUGE_PAGES_FROM && !this.hasHugePages) {
+      this.hasHugePages = true;
+      requestHugePages(this.memory, MAX_PAGES * PAGE);
+    }
     if (end <= this.pages * PAGE) return true;
     const pages = Math.min(MAX_PAGES, Math.ceil(end / PAGE) + GROWTH_PAGES);
     try {
