@@ -1,7 +1,8 @@
 // Whole-matrix operations: the product cut into chunks, and copies.
 import { gemm } from "../gemm";
 import { scale } from "../level1";
-import { entry, getF64, setF64 } from "../memory";
+import { entry } from "../memory";
+import { transpose } from "./panels";
 
 /** One `height`×`width` tile of `gemm`'s result. */
 export function gemmChunk(
@@ -39,12 +40,8 @@ export function copyMatrix(m: i32, n: i32, factor: f64, a: usize, lda: i32, b: u
 
 /** B = factor·Aᵀ for an m×n matrix B. */
 export function copyTransposed(m: i32, n: i32, factor: f64, a: usize, lda: i32, b: usize, ldb: i32): void {
-  for (let first = 0; first < m; first += 16) transposeStrip(first, min(m, first + 16), n, factor, a, lda, b, ldb);
-}
-
-function transposeStrip(first: i32, end: i32, n: i32, factor: f64, a: usize, lda: i32, b: usize, ldb: i32): void {
-  for (let j = 0; j < n; j++) {
-    const column = entry(b, ldb, 0, j);
-    for (let i = first; i < end; i++) setF64(column, i, factor * getF64(entry(a, lda, 0, i), j));
+  for (let first = 0; first < n; first += 256) {
+    transpose(m, min(256, n - first), entry(a, lda, first, 0), lda, entry(b, ldb, 0, first), ldb);
   }
+  copyMatrix(m, n, factor, b, ldb, b, ldb);
 }
