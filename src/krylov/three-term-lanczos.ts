@@ -5,6 +5,9 @@ import type { Block } from "../space/block.js";
 import { applyStep, type Operator } from "../space/operator.js";
 import { EPSILON } from "../space/scaling.js";
 
+/** A check rests on three such bounds at most, which keeps its chance of failing below one in a million. */
+const RISK = 3e-7;
+
 /**
  * The Lanczos recurrence without a basis. It gives no eigenvectors, but its tridiagonal matrix tells how the start
  * vector's weight is spread over the spectrum, and that survives the loss of orthogonality (Greenbaum, Behavior of
@@ -82,6 +85,15 @@ export class ThreeTermLanczos {
       sum += polynomial * polynomial;
     }
     return 1 / sum;
+  }
+
+  /**
+   * A random start has at least this squared weight on any one eigenvector, but for a chance of `RISK`. `gain` is as in
+   * `Transform.sampleGain`. For entries z uniform in (−1, 1) and a unit vector u, |uᵀz| ≤ δ has a chance of at most √2·δ
+   * (Ball, Cube slicing in ℝⁿ, 1986).
+   */
+  leastLikelyWeight(gain: number): number {
+    return ((RISK * gain) / this.startLength) ** 2 / 2;
   }
 
   private lengthOf(vector: Block): number {

@@ -1,4 +1,4 @@
-import type { Csr } from "./csr.js";
+import { type Csr, entryAt } from "./csr.js";
 
 /** a·A + b·B. Its pattern is the union of theirs, whatever a and b are, so one analysis serves every shift. */
 export function addMatrices(a: number, A: Csr, b: number, B: Csr): Csr {
@@ -19,6 +19,12 @@ export function addMatrices(a: number, A: Csr, b: number, B: Csr): Csr {
     indptr[row + 1] = count;
   }
   return { rows, cols, indptr, indices: indices.subarray(0, count), values: values.subarray(0, count) };
+}
+
+export function diagonalOf(matrix: Csr): Float64Array {
+  const diagonal = new Float64Array(Math.min(matrix.rows, matrix.cols));
+  for (let i = 0; i < diagonal.length; i++) diagonal[i] = entryAt(matrix, i, i);
+  return diagonal;
 }
 
 export function diagonalMatrix(values: Float64Array): Csr {

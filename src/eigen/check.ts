@@ -1,0 +1,105 @@
+// The check that no eigenvalue was skipped. Small residuals do not show that, so it sits above every method.
+import type { Steps } from "../runtime/driver.js";
+import { OutOfMemory, Stop } from "../runtime/errors.js";
+import { EPSILON } from "../space/scaling.js";
+import type { Pencil } from "./pencil.js";
+import { factorCost } from "./plan/costs.js";
+import { canProbe, probeFindsMore, weakestEdge } from "./probe.js";
+import { COMPLETE, type Search, type Shortfall, widen } from "./search.js";
+import type { Interval } from "./wanted.js";
+
+export type Verification = "inertia" | "probe" | false;
+
+const MOST_RECOUNTS = 6;
+
+export class CompletenessCheck {
+  /** How the last check was done. */
+  used: Verification = false;
+  private readonly request: Verification | true;
+  private readonly pencil: Pencil | undefined;
+  private alarms = 0;
+  private lastLevel = Number.NaN;
+
+  /** A `request` of true leaves the choice to the check. */
+  constructor(request: Verification | true, pencil: Pencil | undefined) {
+    this.request = request;
+    this.pencil = pencil;
+  }
+
+  *run(state: Search): Steps<Shortfall> {
+    const { request, pencil } = this;
+    if (!request) return COMPLETE;
+    const { level, slack } = this.threshold(state);
+    const intervals = state.wanted.closerThan(level - slack);
+    if (pencil && this.prefersInertia(state, pencil, intervals)) {
+      try {
+        return yield* this.byInertia(state, pencil, level, slack);
+      } catch (error) {
+        if (!(error instanceof OutOfMemory && request === true && state.transform.name !== "buckling")) throw error;
+      }
+    }
+    return yield* this.byProbe(state, intervals);
+  }
+
+  /**
+   * A missing value matters if it is closer than the k-th by more than that one's own uncertainty. So where k cuts
+   * through a cluster, the copies left out raise no alarm, however many they are.
+   */
+  private threshold({ found, wanted, k, transform: { pole } }: Search): { level: number; slack: number } {
+    const { value, error, floor } = found.pairs[found.best(wanted, k)[k - 1]];
+    const level = wanted.distance(value);
+    const rounding = pole === undefined ? floor / 10 : 1000 * EPSILON * Math.abs(value - pole);
+    const slack = Math.max(found.tol * Math.abs(value), 2 * error, rounding, 4 * EPSILON * Math.abs(level), 1e-200);
+    // An alarm that brought nothing closer was rounding in the check itself, which is allowed up to the floor.
+    this.alarms = Math.abs(level - this.lastLevel) <= slack ? this.alarms + 1 : 0;
+    this.lastLevel = level;
+    return { level, slack: Math.max(slack, Math.min(floor, slack * 4 ** this.alarms)) };
+  }
+
+  private prefersInertia(
+    { problem, transform, k }: Search,
+    { analysis }: Pencil,
+    intervals: readonly Interval[],
+  ): boolean {
+    if (transform.name === "buckling" || (transform.pole !== undefined && !canProbe(transform, intervals))) return true;
+    if (this.request !== true || !analysis) return this.request === "inertia";
+    const { rows } = problem.space;
+    const ends = intervals.flat().filter(Number.isFinite).length;
+    return ends * factorCost(analysis, rows) < (25 + k / 2) * (transform.operator.cost + (2 * k + 10) * rows);
+  }
+
+  private *byProbe(state: Search, intervals: readonly Interval[]): Steps<Shortfall> {
+    const { problem, found, k } = state;
+    this.used = "probe";
+    while (!canProbe(state.transform, intervals)) yield* widen(state);
+    const progress = { converged: k, wanted: k, residual: found.tol };
+    if (!(yield* probeFindsMore(problem.geometry, state.transform, found.locked, intervals, progress))) return COMPLETE;
+    // Only a transform that folds can rank a value that is not wanted above one that is.
+    return { atLeast: 1, beyond: state.transform.unfold ? weakestEdge(state.transform, intervals) : Infinity };
+  }
+
+  /** Compares the number of eigenvalues closer than the k-th with the number found there. */
+  private *byInertia(
+    { found, wanted, k }: Search,
+    pencil: Pencil,
+    level: number,
+    firstSlack: number,
+  ): Steps<Shortfall> {
+    this.used = "inertia";
+    const distances = found.knownValues.map(wanted.distance).sort((a, b) => b - a);
+    for (let attempt = 0, slack = firstSlack; attempt < MOST_RECOUNTS; attempt++, slack *= 8) {
+      // The count is taken clear of every known value, so that rounding cannot put one on the wrong side.
+      const clear = distances.reduce(
+        (edge, distance) => (Math.abs(distance - edge) < slack / 2 ? distance - slack : edge),
+        level - slack,
+      );
+      let missing = 0;
+      for (const [from, to] of wanted.closerThan(clear)) {
+        const [low, high] = [yield* pencil.countBelow(from, slack), yield* pencil.countBelow(to, -slack)];
+        if (low.point < high.point) missing += high.below - low.below - found.countBetween(low.point, high.point);
+      }
+      if (missing >= 0) return { atLeast: Math.min(k, missing), beyond: Infinity };
+    }
+    throw new Stop("breakdown", "The inertia counts fewer eigenvalues than were found");
+  }
+}

@@ -1,0 +1,82 @@
+// For a small matrix, or most of a spectrum: solve the whole problem, which also shows that nothing is missing.
+import { addInto, identity, multiply, range, selectColumns } from "../dense/small.js";
+import { symmetricEigen } from "../dense/symmetric-eigen.js";
+import type { Steps } from "../runtime/driver.js";
+import { withScope } from "../runtime/scope.js";
+import { type DenseMatrix, zeros } from "../space/dense-matrix.js";
+import { largestMagnitude } from "../space/scaling.js";
+import type { Found } from "./found.js";
+import type { Problem } from "./problem.js";
+
+const SMALL = 200;
+const LARGEST = 6000;
+/** Values this far below the largest have lost five digits to it. */
+const GRADE = 1e-5;
+/** A rotation by less than this is orthogonal without its second-order term. */
+const SMALL_ANGLE = 1e-8;
+
+export function isDenseCheaper(n: number, k: number): boolean {
+  return n <= SMALL || (4 * k >= n && n <= LARGEST);
+}
+
+/** Adds to `found` the eigenvectors that `choose` picks by their values. */
+export function* solveDense(problem: Problem, found: Found, choose: (values: Float64Array) => number[]): Steps<void> {
+  const n = problem.space.rows;
+  const A = times(problem, identity(n));
+  yield;
+  const { values, vectors } = symmetricEigen(A);
+  yield;
+  let level = largestMagnitude(values);
+  for (let group = range(0, n); ; ) {
+    const small = group.filter((j) => Math.abs(values[j]) < GRADE * level);
+    if (small.length === group.length || !choose(values).some((j) => small.includes(j))) break;
+    refine(problem, values, vectors, small);
+    [group, level] = [small, largestMagnitude(small.map((j) => values[j]))];
+    yield;
+  }
+  const chosen = choose(values);
+  const X = found.append(chosen.length);
+  for (const [j, column] of chosen.entries()) X.entries(j).set(vectors.data.subarray(column * n, (column + 1) * n));
+  found.measure(0);
+}
+
+/**
+ * A dense solve errs by rounding times the largest value, which can be all of a small one. Products with the matrix
+ * itself do better, so the `small` vectors are turned away from the others and then solved among themselves.
+ */
+function refine(problem: Problem, values: Float64Array, Q: DenseMatrix, small: readonly number[]): void {
+  const n = Q.rows;
+  const store = (X: DenseMatrix): void => {
+    for (const [j, column] of small.entries()) Q.data.set(X.data.subarray(j * n, (j + 1) * n), column * n);
+  };
+  let X = selectColumns(Q, small);
+  const angles = multiply(Q, times(problem, X), true);
+  const opposite = zeros(small.length, n);
+  const isSmall = new Set(small);
+  for (const [j, column] of small.entries()) {
+    for (let i = 0; i < n; i++) {
+      const angle = angles.data[i + j * n] / (values[column] - values[i]);
+      angles.data[i + j * n] = !isSmall.has(i) && Math.abs(angle) < SMALL_ANGLE ? angle : 0;
+      opposite.data[j + i * small.length] = -angles.data[i + j * n];
+    }
+  }
+  const correction = multiply(Q, angles);
+  addInto(Q, 0, 0, multiply(X, opposite));
+  addInto(X, 0, 0, correction);
+
+  const ritz = symmetricEigen(multiply(X, times(problem, X), true));
+  X = multiply(X, ritz.vectors);
+  store(X);
+  for (const [j, column] of small.entries()) values[column] = ritz.values[j];
+}
+
+function times({ space, A }: Problem, X: DenseMatrix): DenseMatrix {
+  const { rows, cols } = X;
+  return withScope((scope) => {
+    const [input, output, result] = [space.block(cols, scope), space.block(cols, scope), zeros(rows, cols)];
+    for (let j = 0; j < cols; j++) input.entries(j).set(X.data.subarray(j * rows, (j + 1) * rows));
+    A.operator.apply(input, output);
+    for (let j = 0; j < cols; j++) result.data.set(output.entries(j), j * rows);
+    return result;
+  });
+}

@@ -1,0 +1,121 @@
+import { type Analysis, analyze, factorSymmetric, type SymmetricFactor } from "../factor/symmetric.js";
+import type { Steps } from "../runtime/driver.js";
+import { InputError } from "../runtime/errors.js";
+import type { Scope } from "../runtime/scope.js";
+import { type Csr, entryAt } from "../sparse/csr.js";
+import { addMatrices, diagonalMatrix } from "../sparse/sum.js";
+import type { Problem } from "./problem.js";
+
+/** A factor of A − shift·M that has no zero pivot. */
+export interface ShiftedFactor {
+  shift: number;
+  factor: SymmetricFactor;
+  /** As `Pencil.countBelow`. */
+  below: number;
+}
+
+/** The ratios of A's diagonal to M's. Each is a Rayleigh quotient, so together they show the problem's scales. */
+export interface Scales {
+  least: number;
+  /** The median, but never so far above the least that stiff constraints set it. */
+  typical: number;
+  most: number;
+}
+
+const SAMPLED_ROWS = 1001;
+/** Shifts this far beyond the diagonal's ratios are beyond every finite eigenvalue that doubles can resolve. */
+const FAR = 1e7;
+
+/** A − shift·M for stored matrices: its factorizations, which share one analysis, and the counts that they give. */
+export class Pencil {
+  /** Set once `analyze` has run. */
+  analysis: Analysis | undefined;
+  private readonly problem: Problem;
+  private readonly A: Csr;
+  private readonly M: Csr | undefined;
+  private readonly counts = new Map<number, number>();
+  private knownScales: Scales | undefined;
+
+  constructor(problem: Problem, A: Csr, M: Csr | undefined) {
+    this.problem = problem;
+    this.A = A;
+    this.M = M;
+  }
+
+  get scales(): Scales {
+    this.knownScales ??= measureScales(this.problem, this.A, this.M);
+    return this.knownScales;
+  }
+
+  *analyze(): Steps<Analysis> {
+    const { run } = this.problem;
+    this.analysis ??= yield* run.during("order", analyze(run, this.shifted(0)));
+    return this.analysis;
+  }
+
+  /**
+   * Factors at `shift`, or, where that is an eigenvalue to rounding, a growing multiple of `step` beside it.
+   * Without a scope only the inertia is kept.
+   */
+  *factorNear(shift: number, step: number, scope?: Scope): Steps<ShiftedFactor> {
+    const { run, geometry, A } = this.problem;
+    const analysis = yield* this.analyze();
+    for (const multiple of [0, 1, 1e2, 1e4, 1e7, 1e10]) {
+      const point = shift + multiple * step;
+      const attempt = (scope ?? run.scope).child();
+      const options = { inertiaOnly: !scope };
+      const factor = yield* run.during(
+        "factorize",
+        factorSymmetric(run, attempt, analysis, this.shifted(point), options),
+      );
+      if (factor.inertia.zero > 0 || !scope) attempt.release();
+      if (factor.inertia.zero > 0) continue;
+      // Under buckling, the negative pivots count the values between zero and the shift.
+      const below = factor.inertia.negative * (geometry.metric === A.operator ? Math.sign(point) : 1);
+      this.counts.set(point, below);
+      return { shift: point, factor, below };
+    }
+    throw new InputError("The pencil is singular: A and M share a null vector, so every number is an eigenvalue");
+  }
+
+  /**
+   * The number of finite eigenvalues below `point`, plus a constant (Sylvester's law of inertia). Where `point` is an
+   * eigenvalue to rounding, the count is for one a little towards `step`, and that is returned with it.
+   */
+  *countBelow(point: number, step: number): Steps<{ point: number; below: number }> {
+    const { geometry, space, A } = this.problem;
+    if (!Number.isFinite(point)) {
+      const isDefinite = geometry.dimension === space.dimension && geometry.metric !== A.operator;
+      if (isDefinite) return { point, below: point < 0 ? 0 : space.dimension };
+      const far = Math.sign(point) * FAR * this.scales.most;
+      if (!this.counts.has(point)) this.counts.set(point, (yield* this.factorNear(far, -far / 2e10)).below);
+    }
+    const known = this.counts.get(point);
+    if (known !== undefined) return { point, below: known };
+    const { shift, below } = yield* this.factorNear(point, step);
+    return { point: shift, below };
+  }
+
+  private shifted(shift: number): Csr {
+    const { A, M } = this.problem;
+    const mass = this.M ?? diagonalMatrix(new Float64Array(this.A.rows).fill(1));
+    return addMatrices(A.scale, this.A, -shift * (M?.scale ?? 1), mass);
+  }
+}
+
+function measureScales({ A, M }: Problem, stiffness: Csr, mass: Csr | undefined): Scales {
+  const fallback = (A.norm || 1) / (M?.norm || 1);
+  const stride = Math.ceil(stiffness.rows / SAMPLED_ROWS);
+  const sample: number[] = [];
+  let [least, most] = [Infinity, fallback];
+  for (let i = 0; i < stiffness.rows; i++) {
+    const ratio = Math.abs((A.scale * entryAt(stiffness, i, i)) / (mass && M ? M.scale * entryAt(mass, i, i) : 1));
+    if (!(ratio > 0 && ratio < Infinity)) continue;
+    least = Math.min(least, ratio);
+    most = Math.max(most, ratio);
+    if (i % stride === 0) sample.push(ratio);
+  }
+  if (least === Infinity) return { least: fallback, typical: fallback, most };
+  const median = sample.sort((a, b) => a - b)[sample.length >> 1] ?? least;
+  return { least, typical: Math.min(median, 1e6 * least), most };
+}

@@ -1,0 +1,55 @@
+// Models of what a factorization costs, in the units of `Operator.cost`. They rest on counts, never on a clock.
+import type { Analysis } from "../../factor/symmetric.js";
+import { ARENA_LIMIT } from "../../runtime/arena.js";
+import type { Csr } from "../../sparse/csr.js";
+
+const PER_FLOP = 0.2;
+const PER_FACTOR_ENTRY = 20;
+const ANALYSIS_PER_ENTRY = 300;
+const ANALYSIS_PER_ROW = 1500;
+
+export function analysisCost({ rows, indices }: Csr): number {
+  return ANALYSIS_PER_ENTRY * indices.length + ANALYSIS_PER_ROW * rows;
+}
+
+export function factorCost({ flops, factorEntries }: Analysis, rows: number): number {
+  return PER_FLOP * flops + PER_FACTOR_ENTRY * factorEntries + ANALYSIS_PER_ROW * rows;
+}
+
+/** One factorization, then Lanczos and the check for k pairs. */
+export function shiftInvertCost(analysis: Analysis, rows: number, k: number): number {
+  return factorCost(analysis, rows) + (3 * k + 50) * (2 * analysis.factorEntries + (3 * k + 80) * rows);
+}
+
+/** Whether the factor leaves room for the basis and the result. */
+export function fitsInArena({ bytes }: Analysis, rows: number, k: number): boolean {
+  return bytes + 8 * rows * (4 * k + 80) < 0.95 * ARENA_LIMIT;
+}
+
+/**
+ * A guess at `factorCost` for the price of one sweep over the pattern. In a mesh, the widest level of a breadth-first
+ * search is like the first separator, whose dense block dominates. A graph with hubs has no such rule, and gets 0.
+ */
+export function roughFactorCost({ rows, indptr, indices }: Csr): number {
+  const [queue, seen] = [new Int32Array(rows), new Uint8Array(rows)];
+  const hub = 10 + (10 * indices.length) / rows;
+  let widest = 0;
+  for (let root = 0, head = 0, tail = 0; root < rows; root++) {
+    if (seen[root]) continue;
+    seen[root] = 1;
+    queue[tail++] = root;
+    while (head < tail) {
+      widest = Math.max(widest, tail - head);
+      for (const levelEnd = tail; head < levelEnd; head++) {
+        const row = queue[head];
+        if (indptr[row + 1] - indptr[row] > hub) return 0;
+        for (let p = indptr[row]; p < indptr[row + 1]; p++) {
+          if (seen[indices[p]]) continue;
+          seen[indices[p]] = 1;
+          queue[tail++] = indices[p];
+        }
+      }
+    }
+  }
+  return 2 * PER_FLOP * widest ** 3;
+}

@@ -1,0 +1,192 @@
+// Chooses between a polynomial filter and a factorization, and says why.
+import { formatBytes } from "../../runtime/arena.js";
+import type { Steps } from "../../runtime/driver.js";
+import { InputError, OutOfMemory } from "../../runtime/errors.js";
+import type { Csr } from "../../sparse/csr.js";
+import type { Pair } from "../found.js";
+import type { EigshOptions } from "../options.js";
+import { Pencil } from "../pencil.js";
+import type { Problem } from "../problem.js";
+import { designFilter } from "../transforms/chebyshev.js";
+import { foldedSpectrum } from "../transforms/interior.js";
+import { hasStandardForm, standardForm, untransformed } from "../transforms/standard.js";
+import type { EndSurvey } from "../transforms/survey.js";
+import type { Transform } from "../transforms/transform.js";
+import type { Wanted } from "../wanted.js";
+import { analysisCost, fitsInArena, roughFactorCost, shiftInvertCost } from "./costs.js";
+import { PolynomialPlanner } from "./polynomial.js";
+import { type ShiftGuess, ShiftPlanner } from "./shifts.js";
+
+/** A survey this long costs about what an ordering does. */
+const QUICK_SURVEY = 60;
+/** With a diagonal entry this far below the norm, products lose the lowest values to rounding. */
+const STIFF = 1e7;
+/** A filter that costs fewer orderings than this is not worth one; the second figure holds where the fill looks heavy. */
+const [FEW_ORDERINGS, MANY_ORDERINGS] = [3, 40];
+/** A filter crawls once it has taken this many times its modelled cost. */
+const CRAWL = 3;
+
+export class Planner {
+  /** Absent where a factorization is forbidden or impossible. */
+  readonly pencil: Pencil | undefined;
+  readonly shifts: ShiftPlanner | undefined;
+  private readonly problem: Problem;
+  private readonly choice: NonNullable<EigshOptions["transform"]>;
+  private readonly mayFactor: boolean;
+  private surveyed: PolynomialPlanner | undefined;
+
+  constructor(problem: Problem, { transform = "auto", factorize = true, verify }: EigshOptions) {
+    const { A, M } = problem;
+    this.problem = problem;
+    this.choice = transform;
+    this.mayFactor = factorize;
+    if (factorize && A.entries && (!M || M.entries)) {
+      this.pencil = new Pencil(problem, A.entries, M?.entries);
+      this.shifts = new ShiftPlanner(
+        problem,
+        this.pencil,
+        transform === "cayley" || transform === "buckling" ? transform : "shift-invert",
+      );
+    } else if (this.mustInvert || verify === "inertia") {
+      const need = this.mustInvert ? `The transform "${transform}"` : 'verify: "inertia"';
+      throw new InputError(
+        `${need} needs a factorization, which ${factorize ? "a matrix-free operator has not" : "factorize: false forbids"}`,
+      );
+    }
+  }
+
+  get mustInvert(): boolean {
+    return ["shift-invert", "cayley", "buckling"].includes(this.choice);
+  }
+
+  get mayInvert(): boolean {
+    return this.shifts !== undefined && (this.mustInvert || this.choice === "auto");
+  }
+
+  *polynomial(): Steps<PolynomialPlanner> {
+    this.surveyed ??= new PolynomialPlanner(yield* standardForm(this.problem, this.mayFactor));
+    return this.surveyed;
+  }
+
+  /** `k` counts the deflated vectors too. */
+  *plan(wanted: Wanted, k: number): Steps<Transform> {
+    const { problem, shifts } = this;
+    if (!shifts || !this.mayInvert) return yield* this.byProducts(wanted, k);
+    if (this.mustInvert || !hasStandardForm(problem)) return yield* this.byFactor(shifts, wanted, k);
+
+    const { cost, guess } = yield* this.estimateProducts(wanted, k);
+    const factored = (yield* this.isFactorCheaper(cost, k)) && (yield* this.tryFactor(shifts, wanted, k, guess));
+    if (factored) return factored;
+    return this.withFallback(yield* this.byProducts(wanted, k), shifts, wanted, k, CRAWL * cost);
+  }
+
+  *byProducts(wanted: Wanted, k: number): Steps<Transform> {
+    const { choice, problem, mayFactor } = this;
+    if (choice === "none") return untransformed(yield* standardForm(problem, mayFactor), wanted);
+    if (choice === "folded") return foldedSpectrum(yield* standardForm(problem, mayFactor), wanted.target);
+    const polynomial = yield* this.polynomial();
+    if (wanted.kind !== "nearest") return yield* polynomial.forEnd(wanted, k, choice === "chebyshev");
+    return yield* polynomial.forInterior(wanted.target, (yield* polynomial.designBand(wanted.target, k)).degree);
+  }
+
+  private *byFactor(shifts: ShiftPlanner, wanted: Wanted, k: number, guess?: ShiftGuess): Steps<Transform> {
+    if (wanted.kind === "nearest") return yield* shifts.near(wanted.target, k);
+    if (wanted.kind === "magnitude") {
+      throw new InputError('With a singular M, ask for "smallest" or "largest" in place of "magnitude"');
+    }
+    return yield* shifts.outside(wanted.kind === "smallest" ? 1 : -1, k, guess);
+  }
+
+  private *tryFactor(
+    shifts: ShiftPlanner,
+    wanted: Wanted,
+    k: number,
+    guess?: ShiftGuess,
+  ): Steps<Transform | undefined> {
+    try {
+      return yield* this.byFactor(shifts, wanted, k, guess);
+    } catch (error) {
+      if (!(error instanceof OutOfMemory)) throw error;
+      shifts.release();
+      this.problem.run.decisions.push("Products alone: the factor outgrew the arena");
+      return undefined;
+    }
+  }
+
+  /** What products alone would cost, and where the survey would put a shift. */
+  private *estimateProducts(wanted: Wanted, k: number): Steps<{ cost: number; guess?: ShiftGuess | undefined }> {
+    const { A, M, weight } = this.problem;
+    // No one shift serves both ends.
+    if (wanted.kind === "magnitude") return { cost: 0 };
+    const isStiff =
+      wanted.kind === "smallest" && A.norm / (M?.norm ?? 1) > STIFF * (this.pencil as Pencil).scales.least;
+    // A step with a full M costs a solve with it, which is as dear as a step of shift-invert.
+    if (isStiff || (weight && !weight.isDiagonal && wanted.kind !== "largest")) return { cost: Infinity };
+    // An interior band is narrow, so its filter is weighed only once the factor is known to be dear.
+    if (wanted.kind === "nearest" && (yield* this.isFactorCheap(k))) return { cost: Infinity };
+
+    const polynomial = yield* this.polynomial();
+    if (wanted.kind === "nearest") return yield* polynomial.designBand(wanted.target, k);
+    let end = (yield* polynomial.surveyEnd(wanted, k, QUICK_SURVEY)) as EndSurvey;
+    const leastCost = designFilter(polynomial.form, end, k).cost;
+    if (!end.resolved && !(yield* this.isFactorCheaper(CRAWL * leastCost, k, false))) {
+      end = (yield* polynomial.surveyEnd(wanted, k)) as EndSurvey;
+    }
+    const width = end.cut - end.lowest;
+    const isNearZero = end.sign > 0 && end.lowest > -1e-9 * A.norm && (end.lowest < 2 * width || !end.resolved);
+    const guess = isNearZero || !(width > 0) ? undefined : { shift: end.sign * (end.lowest - width / 2), step: width };
+    return { cost: designFilter(polynomial.form, end, k).cost * (end.resolved ? 1 : CRAWL), guess };
+  }
+
+  /** Whether shift-invert costs less than any band-pass filter could: that is at least a product for each row's share. */
+  private *isFactorCheap(k: number): Steps<boolean> {
+    const { A, space } = this.problem;
+    return yield* this.isFactorCheaper(A.operator.cost * space.dimension, k, false);
+  }
+
+  private *isFactorCheaper(productsCost: number, k: number, explain: boolean = true): Steps<boolean> {
+    const { run, space, A } = this.problem;
+    const pencil = this.pencil as Pencil;
+    const note = (reason: string): void => void (explain && run.decisions.push(reason));
+    const orderings = productsCost / analysisCost(A.entries as Csr);
+    const isCheapEnough = (): boolean =>
+      orderings < FEW_ORDERINGS || (orderings < MANY_ORDERINGS && roughFactorCost(A.entries as Csr) > productsCost);
+    if (!pencil.analysis && isCheapEnough()) {
+      note("Products alone: they are modelled to cost too little for a factorization to pay");
+      return false;
+    }
+    const analysis = yield* pencil.analyze();
+    if (!fitsInArena(analysis, space.rows, k)) {
+      note(`Products alone: a factor of ${formatBytes(analysis.bytes)} would not fit in the arena with the basis`);
+      return false;
+    }
+    const ratio = productsCost / shiftInvertCost(analysis, space.rows, k);
+    if (ratio === Infinity) note("A factorization: products alone are slow or inexact on this kind of problem");
+    else
+      note(
+        `${ratio > 1 ? "A factorization" : "Products alone"}: products are modelled at ${ratio.toPrecision(2)} times the cost of a factorization`,
+      );
+    return ratio > 1;
+  }
+
+  /** Estimates can be wrong. Once a filter has used up `budget`, the factorization gets another look. */
+  private withFallback(
+    transform: Transform,
+    shifts: ShiftPlanner,
+    wanted: Wanted,
+    k: number,
+    budget: number,
+  ): Transform {
+    const { problem } = this;
+    if (!(budget > 0 && budget < Infinity)) return transform;
+    const planner = this;
+    function* next(best: readonly Pair[]): Steps<Transform> {
+      const guess = wanted.kind === "nearest" ? undefined : shifts.beside(wanted.kind === "smallest" ? 1 : -1, best);
+      const factored =
+        (yield* planner.isFactorCheaper(CRAWL * budget, k)) && (yield* planner.tryFactor(shifts, wanted, k, guess));
+      return factored || planner.withFallback(transform, shifts, wanted, k, CRAWL * budget);
+    }
+    const steps = budget / (transform.operator.cost + 3 * k * problem.space.rows);
+    return { ...transform, fallback: { steps: Math.max(steps, 5 * k + 80), next } };
+  }
+}

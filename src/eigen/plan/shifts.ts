@@ -1,0 +1,110 @@
+import type { Steps } from "../../runtime/driver.js";
+import { Stop } from "../../runtime/errors.js";
+import type { Scope } from "../../runtime/scope.js";
+import type { Pair } from "../found.js";
+import type { Pencil, ShiftedFactor } from "../pencil.js";
+import { type Problem, showValue } from "../problem.js";
+import { type InverseKind, invertingTransform } from "../transforms/shift-invert.js";
+import type { Transform } from "../transforms/transform.js";
+
+/** Where to try a shift outside the spectrum, and how far to back off if that turns out to be inside. */
+export interface ShiftGuess {
+  shift: number;
+  step: number;
+}
+
+/** A first shift this far below zero, relative to the diagonal, serves definite and singular matrices alike. */
+const JUST_BELOW_ZERO = 1e-10;
+const MOST_MOVES = 4;
+
+/** Places the shift of an inverting transform. It holds one factor at a time. */
+export class ShiftPlanner {
+  private readonly problem: Problem;
+  private readonly pencil: Pencil;
+  private readonly kind: InverseKind;
+  private scope: Scope;
+
+  constructor(problem: Problem, pencil: Pencil, kind: InverseKind) {
+    this.problem = problem;
+    this.pencil = pencil;
+    this.kind = kind;
+    this.scope = problem.run.scope.child();
+  }
+
+  /** A shift just outside the spectrum: below it for `side` 1, above it for −1. The inertia shows that it is. */
+  *outside(side: number, k: number, guess: ShiftGuess = this.firstGuess(side), moves: number = 0): Steps<Transform> {
+    const { pencil } = this;
+    const { most } = pencil.scales;
+    let { shift, step } = guess;
+    for (; Math.abs(shift) < 1e20 * most; shift -= side * step, step *= step < 1e-4 * most ? 100 : 10) {
+      const factored = yield* pencil.factorNear(shift, -side * step, this.freshScope());
+      if (yield* this.isOutside(factored, side)) return this.transformAt(factored, side, k, moves);
+    }
+    throw new Stop("breakdown", "No shift lies outside the spectrum");
+  }
+
+  *near(target: number, k: number): Steps<Transform> {
+    const { pencil, problem } = this;
+    // Far beyond the spectrum, any point there has the same nearest values.
+    const limit = 1e12 * pencil.scales.most;
+    const step = JUST_BELOW_ZERO * (pencil.scales.typical + Math.min(limit, Math.abs(target)));
+    const factored = yield* pencil.factorNear(Math.max(-limit, Math.min(limit, target)), -step, this.freshScope());
+    const { negative, positive } = factored.factor.inertia;
+    const isEnd =
+      this.isPlain && (negative === 0 || (positive === 0 && problem.geometry.dimension === problem.space.dimension));
+    return this.transformAt(factored, isEnd ? (negative === 0 ? 1 : -1) : 0, k, 0);
+  }
+
+  /** A shift just outside the best pairs so far, which lie at that end of the spectrum. */
+  beside(side: number, best: readonly Pair[]): ShiftGuess {
+    const values = best.map((pair) => side * pair.value);
+    const first = best[values.indexOf(Math.min(...values))];
+    const spread = Math.max(...values) - Math.min(...values);
+    const step = Math.max(
+      first.error,
+      spread / 4,
+      1e-10 * Math.abs(first.value),
+      JUST_BELOW_ZERO * this.pencil.scales.typical,
+    );
+    return { shift: first.value - side * step, step: 2 * step };
+  }
+
+  /** Whether the transform is shift-invert itself, the only one that can sit outside the spectrum. */
+  get isPlain(): boolean {
+    return this.kind === "shift-invert";
+  }
+
+  release(): void {
+    this.scope.release();
+  }
+
+  private firstGuess(side: number): ShiftGuess {
+    const { typical, most } = this.pencil.scales;
+    return side > 0
+      ? { shift: -JUST_BELOW_ZERO * typical, step: 100 * JUST_BELOW_ZERO * typical }
+      : { shift: 2 * most, step: 2 * most };
+  }
+
+  private *isOutside({ factor, below }: ShiftedFactor, side: number): Steps<boolean> {
+    if ((side > 0 ? factor.inertia.negative : factor.inertia.positive) === 0) return true;
+    // Unknowns without mass keep their pivots' signs at every shift.
+    return below === (yield* this.pencil.countBelow(-side * Infinity, 0)).below;
+  }
+
+  private transformAt(factored: ShiftedFactor, side: number, k: number, moves: number): Transform {
+    const { problem, pencil, kind } = this;
+    const { shift, factor } = factored;
+    problem.run.decisions.push(`${kind} at ${showValue(problem, shift)}, with a factor of ${factor.entries} entries`);
+    const transform = invertingTransform(problem, kind, factored, side, pencil.scales.typical);
+    if (side === 0 || moves >= MOST_MOVES) return transform;
+    // A shift far from the spectrum crowds the wanted images together. By then the Ritz values show a better one.
+    const next = (best: readonly Pair[]): Steps<Transform> => this.outside(side, k, this.beside(side, best), moves + 1);
+    return { ...transform, fallback: { steps: 5 * k + 80, next } };
+  }
+
+  private freshScope(): Scope {
+    this.scope.release();
+    this.scope = this.problem.run.scope.child();
+    return this.scope;
+  }
+}

@@ -1,0 +1,109 @@
+// Looks into the matrix that defines the inner product. An indefinite one would give wrong answers without a sign.
+import { analyze, factorSymmetric } from "../factor/symmetric.js";
+import { ThreeTermLanczos } from "../krylov/three-term-lanczos.js";
+import type { Steps } from "../runtime/driver.js";
+import { InputError, OutOfMemory } from "../runtime/errors.js";
+import type { Block } from "../space/block.js";
+import { compose, diagonalOperator } from "../space/operator.js";
+import type { Space } from "../space/space.js";
+import type { Csr } from "../sparse/csr.js";
+import { addMatrices, diagonalMatrix, diagonalOf } from "../sparse/sum.js";
+import type { SymmetricMatrix, Weight } from "./problem.js";
+
+/** With the diagonal scaled to one, eigenvalues within this of zero are rounding, as from a file's digits. */
+const NULL_LEVEL = 1e-10;
+const NEGATIVE_LEVEL = 1e-8;
+const STEPS_BEFORE_FACTORING = 150;
+const STEPS_WITHOUT_FACTORING = 1500;
+
+/** `fault` is the message for a matrix that is not positive semidefinite. */
+export function* examineWeight(space: Space, W: SymmetricMatrix, mayFactor: boolean, fault: string): Steps<Weight> {
+  const roots = space.block(1);
+  const { entries, scale } = W;
+  const diagonal = entries
+    ? diagonalOf(entries).map((entry) => scale * entry)
+    : new Float64Array(space.rows).fill(W.norm);
+  const isDiagonal = entries !== undefined && checkPattern(entries, diagonal, fault);
+  roots.entries(0).set(diagonal.map(Math.sqrt));
+  const weighted = diagonal.reduce((count, entry) => count + (entry > 0 ? 1 : 0), 0);
+  if (isDiagonal || weighted === 0) return { roots, scaledNorm: 1, condition: 1, rank: weighted, isDiagonal };
+
+  const canFactor = entries !== undefined && mayFactor;
+  const { lowest, highest, isDefinite } = yield* scaledSpectrum(
+    space,
+    W,
+    roots,
+    canFactor ? STEPS_BEFORE_FACTORING : STEPS_WITHOUT_FACTORING,
+  );
+  if (lowest < -NEGATIVE_LEVEL * highest) throw new InputError(`${fault}: it has a negative eigenvalue`);
+  const weight = {
+    roots,
+    scaledNorm: 2 * highest,
+    condition: highest / Math.max(0, lowest),
+    rank: weighted,
+    isDiagonal,
+  };
+  if (isDefinite || !canFactor) return weight;
+  try {
+    return { ...weight, rank: yield* countRank(space, entries, scale, diagonal, fault) };
+  } catch (error) {
+    if (!(error instanceof OutOfMemory)) throw error;
+    return yield* examineWeight(space, W, false, fault);
+  }
+}
+
+/** Refuses what the entries alone show to be indefinite. Returns whether the matrix is diagonal. */
+function checkPattern({ rows, indptr, indices, values }: Csr, diagonal: Float64Array, fault: string): boolean {
+  let isDiagonal = true;
+  for (let row = 0; row < rows; row++) {
+    if (diagonal[row] < 0) throw new InputError(`${fault}: its diagonal entry ${row} is negative (counting from 0)`);
+    for (let p = indptr[row]; p < indptr[row + 1] && (isDiagonal || diagonal[row] === 0); p++) {
+      if (indices[p] === row || values[p] === 0) continue;
+      if (diagonal[row] === 0)
+        throw new InputError(`${fault}: row ${row} has entries, but none on the diagonal (counting from 0)`);
+      isDiagonal = false;
+    }
+  }
+  return isDiagonal;
+}
+
+/** A mass matrix is usually well conditioned once its diagonal is one, so a few Lanczos steps show it definite. */
+function* scaledSpectrum(
+  space: Space,
+  W: SymmetricMatrix,
+  roots: Block,
+  mostSteps: number,
+): Steps<{ lowest: number; highest: number; isDefinite: boolean }> {
+  const scope = space.run.scope.child();
+  const [start, factors] = [space.block(1, scope), space.block(1, scope)];
+  space.randomize(start);
+  // Rows without weight stay out of the run.
+  factors.entries(0).set(roots.entries(0).map(Math.sign));
+  space.scaleRows(start, factors, start);
+  factors.entries(0).set(roots.entries(0).map((root) => (root > 0 ? 1 / root : 0)));
+  const scaling = diagonalOperator(space, factors);
+  const scaled = compose(scaling, compose(W.operator, scaling));
+  const lanczos = new ThreeTermLanczos({ space, dimension: space.dimension }, scaled, start, [], scope);
+  const leastWeight = lanczos.leastLikelyWeight(1);
+  let weight: number;
+  do {
+    lanczos.step();
+    weight = lanczos.weightBeyond(NULL_LEVEL, -1);
+    yield;
+  } while (weight >= leastWeight && lanczos.steps < mostSteps && !lanczos.exhausted);
+  const { values } = lanczos.ritzValues();
+  scope.release();
+  return { lowest: values[0], highest: values[values.length - 1], isDefinite: weight < leastWeight };
+}
+
+function* countRank({ run }: Space, entries: Csr, scale: number, diagonal: Float64Array, fault: string): Steps<number> {
+  const D = diagonalMatrix(diagonal.map((entry) => entry || 1));
+  const lowered = addMatrices(scale, entries, -NULL_LEVEL, D);
+  const analysis = yield* analyze(run, lowered);
+  const { positive } = (yield* factorSymmetric(run, run.scope, analysis, lowered, { inertiaOnly: true })).inertia;
+  if (positive === entries.rows) return positive;
+  const raised = addMatrices(scale, entries, NEGATIVE_LEVEL, D);
+  const { negative } = (yield* factorSymmetric(run, run.scope, analysis, raised, { inertiaOnly: true })).inertia;
+  if (negative > 0) throw new InputError(`${fault}: it has ${negative} negative eigenvalue${negative > 1 ? "s" : ""}`);
+  return positive;
+}
