@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { ConvergenceError, InputError } from "../runtime/errors.js";
+import { addEigsCommand } from "./eigs.js";
 
 declare const RITZ_VERSION: string;
 
@@ -12,6 +13,7 @@ const program = new Command("ritz")
   .version(RITZ_VERSION)
   .showHelpAfterError("Add --help for the options and examples.")
   .exitOverride();
+addEigsCommand(program);
 
 // A reader such as `head` may close the pipe early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -1,0 +1,101 @@
+import { type Command, Option } from "commander";
+import { eigsh } from "../eigen/eigsh.js";
+import { METHODS } from "../eigen/methods/table.js";
+import { checkEigshOptions, type EigshOptions, TRANSFORMS, WHICH } from "../eigen/options.js";
+import type { EigshResult } from "../eigen/result.js";
+import { addInputOptions, type InputFlags, loadMatrix } from "./input.js";
+import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
+import { runSolver } from "./run-solver.js";
+import { addSolverOptions, listMethods, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
+
+const OPTION_FLAGS = [
+  "k",
+  "which",
+  "sigma",
+  "interval",
+  "method",
+  "transform",
+  "preconditioner",
+  "factorize",
+  "verify",
+  "basisSize",
+  "blockSize",
+  "s",
+  "tol",
+] as const;
+
+interface EigsFlags extends SolverFlags, InputFlags, Pick<EigshOptions, (typeof OPTION_FLAGS)[number]> {
+  mass?: string;
+}
+
+const EXAMPLES = `
+Methods:
+${listMethods(METHODS)}
+
+Examples:
+  ritz eigs laplace:30x30x30 -k 20            the 20 lowest values of a grid's Laplacian
+  ritz eigs matrix.mtx.gz --which largest     the 6 highest
+  ritz eigs K.mtx --mass M.mtx -k 10 --json   vibration modes, for a program to read
+  ritz eigs H.mtx --sigma 2.5 -k 8            the 8 nearest 2.5
+  ritz eigs H.mtx --interval 0,1.5            all from 0 to 1.5
+
+Exit codes: 0 done, 1 not converged, 2 bad input. Ctrl-C prints what has converged.`;
+
+export function addEigsCommand(program: Command): void {
+  const command = program
+    .command("eigs")
+    .description("eigenvalues of a symmetric matrix, or of a stiffness and mass pair")
+    .argument("<matrix>", "a file, - for standard input, or a gallery name such as laplace:30x30x30")
+    .option("-k <count>", "how many eigenvalues (default: 6)", parseNumber)
+    .addOption(new Option("--which <end>", "which ones (default: smallest)").choices(WHICH))
+    .option("--sigma <number>", "those nearest this number", parseNumber)
+    .option("--interval <a,b>", "all from a to b", parsePair)
+    .option("--mass <matrix>", "M, to solve Ax = λMx")
+    .option("--method <name>", "auto (the default), or one listed below")
+    .addOption(new Option("--transform <name>", "the operator to iterate with (default: auto)").choices(TRANSFORMS))
+    .option("--preconditioner <name>", "auto (the default) or none")
+    .option("--no-factorize", "use no complete factorization")
+    .option("--verify <check>", "how to rule out a skipped value: inertia or probe (default: the cheaper)")
+    .option("--no-verify", "skip that check")
+    .option("--basis-size <count>", "the most vectors in the basis", parseNumber)
+    .option("--block-size <count>", "vectors that advance together", parseNumber)
+    .option("-s <count>", "steps between two orthogonalizations", parseNumber);
+  addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
+}
+
+async function run(source: string, flags: EigsFlags): Promise<void> {
+  const options = pick(flags, OPTION_FLAGS);
+  // A mistyped option should not wait for a large file.
+  checkEigshOptions({ ...options, ...(flags.mass && { M: { rows: 0, cols: 0, data: new Float64Array() } }) });
+  const { matrix } = await loadMatrix(source, flags);
+  const mass = flags.mass === undefined ? undefined : await loadMatrix(flags.mass, flags);
+  await runSolver(
+    flags,
+    (common) => eigsh(matrix, { ...options, ...common, M: mass?.matrix }),
+    (result, isComplete) => {
+      if (flags.verbose) printDecisions(result.decisions, result.stats);
+      if (flags.json) printJson(result, ["vectors"]);
+      else printPairs(result, isComplete);
+    },
+  );
+}
+
+function printPairs(
+  { values, residuals, convergedBy, verified, method, transform, stats }: EigshResult,
+  isComplete: boolean,
+): void {
+  const rows = convergedBy.flatMap((reason, i) =>
+    reason ? [[String(i + 1), values[i].toPrecision(12), residuals[i].toExponential(1), reason]] : [],
+  );
+  if (rows.length > 0) printTable(["#", "eigenvalue", "residual", "converged by"], rows);
+  const checks = { inertia: "an inertia count shows none skipped", probe: "a random probe found none skipped" };
+  const check = verified
+    ? checks[verified]
+    : isComplete
+      ? "not checked for skipped values"
+      : "stopped early, so some may be skipped";
+  const how = transform === "none" ? method : `${method} with ${transform}`;
+  console.log(
+    `${rows.length > 0 ? "\n" : ""}${plural(rows.length, "eigenvalue")}; ${check}.\n${how}: ${describeWork(stats)}.`,
+  );
+}
