@@ -1,0 +1,13 @@
+import { EIGEN_WORKLOADS } from "./eigen.js";
+
+/**
+ * A workload has:
+ * - `build()`: its input, which is not timed
+ * - `solve(input, options)`: the timed call
+ * - `isRight(result, input)` and, if a peer can be wrong, `isPeerRight(output)`
+ * - `peers`: names that peers.py knows, and `mustReach`: the ratio aimed at
+ * - `memoryBound(result, input)` in bytes, and `needsMatrices` if it reads from RITZ_MATRICES
+ */
+export const WORKLOADS = {
+  ...EIGEN_WORKLOADS,
+};
