@@ -105,7 +105,7 @@ export class Multifrontal {
     });
     if (!done) return false;
     const output = { pointer: starts[REGIONS.indexOf("output")], readers: task.readers.length };
-    for (const reader of task.readers) this.inputs[reader.index].push(output);
+    for (const reader of task.readers) this.inputs[reader].push(output);
     for (const input of this.inputs[task.index]) if (--input.readers === 0) this.passing.free(input.pointer);
     return true;
   }

@@ -1,10 +1,11 @@
 import { arena } from "../runtime/arena.js";
+import type { Steps } from "../runtime/driver.js";
 import { kernels } from "../runtime/kernels.js";
 import { parallel } from "../runtime/pool.js";
 import type { Scope } from "../runtime/scope.js";
 import type { Csr } from "../sparse/csr.js";
-import { invertPermutation, storeGraph } from "../sparse/ordering/graph.js";
-import type { Plan } from "./analysis.js";
+import { storeGraph } from "../sparse/ordering/graph.js";
+import { overColumns, type Plan } from "./analysis.js";
 
 /** Room for any record of `kernels/factor/records.ts` but a front's, and the distance between two in a list. */
 export const RECORD_BYTES = 256;
@@ -18,59 +19,41 @@ export interface Problem {
   plan: Plan;
   rows: number;
   keepsFactor: boolean;
-  /** The matrix factored is diag(scale)·A·diag(scale). */
-  scale: Float64Array;
   /** False if the matrix is sure to be indefinite. */
   mayBeDefinite: boolean;
   fronts: Int32Array;
-  /** The eigenvalues of D, with 0 for those at rounding level. */
-  spectrum: Float64Array;
 }
 
 /** What the solves need goes into `kept`, and the rest into `passing`. */
-export function storeProblem(
+export function* storeProblem(
   threads: number,
   kept: Scope,
   passing: Scope,
   plan: Plan,
   matrix: Csr,
   keepsFactor: boolean,
-): Problem {
+): Steps<Problem> {
+  const { describeMatrix, describeResults, describeTree, structureBytes, listBelow } = kernels();
   const { rows } = matrix;
-  const { fronts: count, rowOf, firstVariable, firstBelow, parent, subtreeSize } = plan.tree;
-  const store = (data: Int32Array | Float64Array): number => passing.store(data, PURPOSE);
-  const scale = kept.f64(rows, PURPOSE);
-  const fronts = kept.i32(FRONT.length * (count + 1), PURPOSE).fill(0);
+  const fronts = kept.i32(FRONT.length * (plan.tree.fronts + 1), PURPOSE).fill(0);
   const record = passing.allocate(RECORD_BYTES, PURPOSE);
-
   const { indptr, indices } = storeGraph(passing, matrix);
-  const values = store(matrix.values);
-  const [diagonal, coupling, spectrum] = [0, 1, 2].map(() => passing.f64(rows, PURPOSE));
+  const values = passing.store(matrix.values, PURPOSE);
+  const [scale, diagonal, coupling, spectrum] = [0, 1, 2, 3].map(() => passing.f64(rows, PURPOSE));
   const mayBeDefinite = equilibrate(threads, [rows, indptr, indices, values], scale, spectrum, record);
-  const variableOf = store(invertPermutation(rowOf));
-  kernels().describeMatrix(record, indptr, indices, values, scale.byteOffset, store(rowOf), variableOf);
-
-  const [firstChild, sibling, depth] = [0, 1, 2].map(() => passing.i32(count, PURPOSE).fill(-1));
-  for (let front = count - 1; front >= 0; front--) {
-    if (parent[front] < 0) continue;
-    sibling[front] = firstChild[parent[front]];
-    firstChild[parent[front]] = front;
-    depth[front] = depth[parent[front]] + 1;
-  }
-  kernels().describeTree(
+  const tree = passing.store(plan.tree.record, PURPOSE);
+  describeMatrix(record, indptr, indices, values, scale.byteOffset);
+  describeTree(record, tree, passing.allocate(structureBytes(tree), PURPOSE));
+  describeResults(
     record,
-    store(firstVariable),
-    store(firstBelow),
-    store(plan.below),
-    store(parent),
-    firstChild.byteOffset,
-    sibling.byteOffset,
-    depth.byteOffset,
-    store(subtreeSize),
+    fronts.byteOffset,
+    diagonal.byteOffset,
+    coupling.byteOffset,
+    spectrum.byteOffset,
+    keepsFactor,
   );
-  const results = [diagonal.byteOffset, coupling.byteOffset, spectrum.byteOffset] as const;
-  kernels().describeResults(record, fronts.byteOffset, ...results, keepsFactor);
-  return { record, plan, rows, keepsFactor, scale, mayBeDefinite, fronts, spectrum };
+  yield* overColumns(listBelow, record, rows);
+  return { record, plan, rows, keepsFactor, mayBeDefinite, fronts };
 }
 
 const CHUNK = 8192;

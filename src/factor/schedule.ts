@@ -1,6 +1,5 @@
 import { kernels } from "../runtime/kernels.js";
-import { subtreeSums } from "./elimination.js";
-import type { FrontTree } from "./front-tree.js";
+import type { Scope } from "../runtime/scope.js";
 
 /** Bytes that a task needs if no pivot is delayed. */
 export interface Needs {
@@ -22,7 +21,7 @@ export interface Task {
   factorWork: number;
   needs: Needs;
   /** The tasks that read its output. */
-  readers: Task[];
+  readers: number[];
   /** It depends only on tasks of earlier waves. */
   wave: number;
 }
@@ -33,92 +32,28 @@ export interface Schedule {
   waves: Task[][];
 }
 
-const TASKS_WANTED = 24;
-const LEAST_TASK_WORK = 30_000;
-const MOST_TASK_WORK = 1_000_000;
-/** What a front costs beyond its arithmetic. */
-const SOLVE_OVERHEAD = 30;
-const FACTOR_OVERHEAD = 10_000;
-/** Flops that take as long as moving one entry of a front. */
-const ENTRY_FLOPS = 60;
-
-export function schedule(tree: FrontTree): Schedule {
-  const tasks = cutTasks(tree);
-  const taskOf = new Int32Array(tree.fronts);
-  for (const { index, first, end } of tasks) taskOf.fill(index, first, end);
-  const waves: Task[][] = [];
-  const stacked = new Float64Array(tree.fronts);
-  for (const task of tasks) {
-    for (const reader of measure(tree, task, taskOf, stacked)) {
-      task.readers.push(tasks[reader]);
-      tasks[reader].wave = Math.max(tasks[reader].wave, task.wave + 1);
-    }
-    waves[task.wave] ??= [];
-    waves[task.wave].push(task);
+/** `tree` is a record of `kernels/factor/tree.ts`. */
+export function schedule(scope: Scope, tree: number, fronts: number): Schedule {
+  const purpose = "Scheduling a factorization";
+  const [taskOf, ends, readers] = [0, 1, 2].map(() => scope.i32(fronts, purpose));
+  const work = scope.f64(2 * fronts, purpose);
+  const measures = scope.f64(7, purpose);
+  const count = kernels().cutTasks(tree, taskOf.byteOffset, ends.byteOffset, work.byteOffset);
+  const arrays = [taskOf.byteOffset, work.fill(0).byteOffset, measures.byteOffset, readers.byteOffset] as const;
+  const waveOf = new Int32Array(count);
+  const result: Schedule = { tasks: [], waves: [] };
+  for (let index = 0, first = 0; index < count; first = ends[index++]) {
+    const [end, wave] = [ends[index], waveOf[index]];
+    const own = [...new Set(readers.subarray(0, kernels().measureTask(tree, first, end, ...arrays)))];
+    for (const reader of own) waveOf[reader] = Math.max(waveOf[reader], wave + 1);
+    const [solveWork, factorWork, factor, rows, output, panel, stack] = measures;
+    const needs = { factor, rows, output, panel, stack };
+    const task = { index, first, end, solveWork, factorWork, needs, readers: own, wave };
+    result.tasks.push(task);
+    result.waves[wave] ??= [];
+    result.waves[wave].push(task);
   }
-  return { tasks, waves };
-}
-
-/** Splits the tree into light subtrees and the fronts above them (Geist and Ng, 1989), then joins neighbours. */
-function cutTasks({ fronts, firstVariable, firstBelow, parent }: FrontTree): Task[] {
-  const own = new Float64Array(fronts);
-  let total = 0;
-  for (let front = 0; front < fronts; front++) {
-    const width = firstVariable[front + 1] - firstVariable[front];
-    own[front] = SOLVE_OVERHEAD + width * (firstBelow[front + 1] - firstBelow[front] + width / 2);
-    total += own[front];
-  }
-  const limit = Math.min(Math.max(total / TASKS_WANTED, LEAST_TASK_WORK), MOST_TASK_WORK);
-  const subtree = subtreeSums(parent, own.slice());
-  const heavyChildren = new Int32Array(fronts);
-  const tasks: Task[] = [];
-  for (let front = 0, first = 0, afterHeavy = false; front < fronts; front++) {
-    const heavy = subtree[front] > limit;
-    if (!heavy && parent[front] >= 0 && subtree[parent[front]] <= limit) continue;
-    if (heavy && parent[front] >= 0) heavyChildren[parent[front]]++;
-    const work = heavy ? own[front] : subtree[front];
-    const last = tasks[tasks.length - 1];
-    const follows = heavy ? afterHeavy && heavyChildren[front] === 1 && parent[front - 1] === front : !afterHeavy;
-    if (last && follows && last.solveWork + work <= (heavy ? limit : limit / 2)) {
-      last.end = front + 1;
-      last.solveWork += work;
-    } else {
-      const needs = { factor: 0, rows: 0, output: 0, panel: 0, stack: 0 };
-      const index = tasks.length;
-      tasks.push({ index, first, end: front + 1, solveWork: work, factorWork: 0, needs, readers: [], wave: 0 });
-    }
-    first = front + 1;
-    afterHeavy = heavy;
-  }
-  return tasks;
-}
-
-/** Fills in a task's needs and work, and returns its readers. `stacked` sums what waits on the stack for each front. */
-function measure(tree: FrontTree, task: Task, taskOf: Int32Array, stacked: Float64Array): Set<number> {
-  const { firstVariable, firstBelow, parent } = tree;
-  const { contributionBytes, panelBytes } = kernels();
-  const { needs } = task;
-  const readers = new Set<number>();
-  for (let front = task.first, stack = 0; front < task.end; front++) {
-    const width = firstVariable[front + 1] - firstVariable[front];
-    const below = firstBelow[front + 1] - firstBelow[front];
-    const size = width + below;
-    const contribution = contributionBytes(below);
-    task.factorWork += FACTOR_OVERHEAD + width * (size * below + (width * width) / 3) + (ENTRY_FLOPS * size * size) / 2;
-    needs.factor += 4 * width * (size + below - 1);
-    needs.rows += 4 * size;
-    needs.panel = Math.max(needs.panel, panelBytes(size, width));
-    if (parent[front] >= task.end) {
-      needs.output += contribution;
-      readers.add(taskOf[parent[front]]);
-    } else if (parent[front] >= 0) {
-      stacked[parent[front]] += contribution;
-      stack += contribution;
-    }
-    needs.stack = Math.max(needs.stack, stack);
-    stack -= stacked[front];
-  }
-  return readers;
+  return result;
 }
 
 /**
@@ -152,7 +87,7 @@ export function dealIntoLanes<Item>(sorted: readonly Item[], threads: number): I
 export function peakBytes({ tasks, waves }: Schedule, keepsFactor: boolean): number {
   const freed = new Float64Array(waves.length);
   for (const { readers, needs, wave } of tasks) {
-    freed[readers.reduce((last, reader) => Math.max(last, reader.wave), wave)] += needs.output;
+    freed[readers.reduce((last, reader) => Math.max(last, tasks[reader].wave), wave)] += needs.output;
   }
   let [held, peak] = [0, 0];
   waves.forEach((wave, level) => {

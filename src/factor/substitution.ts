@@ -2,13 +2,11 @@ import { kernels } from "../runtime/kernels.js";
 import { parallel } from "../runtime/pool.js";
 import { type Scope, withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
-import { invertPermutation } from "../sparse/ordering/graph.js";
 import { FRONT, type Problem, PURPOSE, RECORD_BYTES } from "./problem.js";
 import { divideWave, type Task } from "./schedule.js";
 
 /** Vectors that go through the factor together. */
 const WIDTH = 4;
-const PERMUTATION_CHUNK = 8192;
 /** Doubles of L that are worth a fork and a join. */
 const WORTH_SHARING = 40_000;
 /** Threads share a front by this many columns at a time, whose triangle one of them solves alone. */
@@ -26,68 +24,63 @@ interface Wave {
 export class Substitution {
   private readonly scope: Scope;
   private readonly record: number;
-  private readonly rows: number;
   private readonly fronts: Int32Array;
-  private readonly scale: number;
-  private readonly rowAt: number;
-  private readonly placeOfRow: number;
   /** The length of the work vector. */
   private readonly places: number;
   private readonly tasksByWave: Task[][];
   private readonly wavesByThreads = new Map<number, Wave[]>();
 
   /** Renumbers the fronts' rows by the order in which the pivots were really taken. */
-  constructor(scope: Scope, passing: Scope, { record, plan, rows, fronts, scale }: Problem) {
-    const { placePivots, describeSolver, placeRows } = kernels();
+  constructor(scope: Scope, passing: Scope, { record: problem, plan, rows, fronts }: Problem) {
+    const { describeSolver, placePivots, placeRows } = kernels();
     const { tasks, waves } = plan.schedule;
-    const rowAt = scope.i32(rows, PURPOSE);
-    const inverse = [scope.allocate(8 * rows, PURPOSE), scope.allocate(8 * rows, PURPOSE)] as const;
-    const placeOfVariable = passing.allocate(4 * rows, PURPOSE);
-    let tails = 0;
-    for (const { first, end } of tasks) {
-      tails += placePivots(record, first, end, placeOfVariable, rowAt.byteOffset, ...inverse);
-    }
-
-    this.record = scope.allocate(RECORD_BYTES, PURPOSE);
+    const record = scope.allocate(RECORD_BYTES, PURPOSE);
     const firstFront = scope.store(Int32Array.from([0, ...tasks.map((task) => task.end)]), PURPOSE);
-    const firstTail = scope.i32(tasks.length + 1, PURPOSE).fill(rows);
+    const firstTail = scope.i32(tasks.length + 1, PURPOSE);
+    describeSolver(
+      record,
+      rows,
+      fronts.byteOffset,
+      firstFront,
+      firstTail.byteOffset,
+      scope.allocate(28 * rows, PURPOSE),
+    );
+    const placeOfVariable = passing.allocate(4 * rows, PURPOSE);
+    const tails = tasks.reduce((sum, { index }) => sum + placePivots(record, problem, index, placeOfVariable), 0);
     const tailPivot = scope.allocate(4 * tails, PURPOSE);
-    describeSolver(this.record, rows, fronts.byteOffset, firstFront, firstTail.byteOffset, tailPivot, ...inverse);
     const tailOfPivot = passing.i32(rows, PURPOSE).fill(0).byteOffset;
-    for (const { index } of tasks) placeRows(this.record, index, placeOfVariable, tailOfPivot);
+    for (const { index } of tasks) placeRows(record, index, placeOfVariable, tailOfPivot, tailPivot);
 
     this.scope = scope;
-    this.rows = rows;
+    this.record = record;
     this.fronts = fronts;
-    this.scale = scale.byteOffset;
-    this.rowAt = rowAt.byteOffset;
-    this.placeOfRow = scope.store(invertPermutation(rowAt), PURPOSE);
     this.places = firstTail[tasks.length];
     this.tasksByWave = waves;
   }
 
   /** Y = A⁻¹·X, where Y may be X. */
   solve(threads: number, X: Block, Y: Block): void {
-    const { rows, scale, rowAt, placeOfRow } = this;
+    const { describeSolve, loadTask } = kernels();
     const waves = this.waves(threads);
-    const [size, chunks] = [PERMUTATION_CHUNK, Math.ceil(rows / PERMUTATION_CHUNK)];
     withScope((scope) => {
       const w = scope.allocate(8 * this.places * (X.cols > 1 ? WIDTH : 1), "A solve's work vector");
       for (let j = 0; j < X.cols; j += WIDTH) {
         const cols = Math.min(WIDTH, X.cols - j);
         const width = cols > 1 ? WIDTH : 1;
-        parallel(threads, "loadRightSides", chunks, size, rows, rowAt, scale, X.columnPointer(j), X.ld, cols, w);
-        for (const wave of waves) this.forward(threads, wave, w, width);
+        describeSolve(this.record, w, X.columnPointer(j), Y.columnPointer(j), X.ld, cols);
+        for (let level = 1; level < waves.length; level++)
+          for (const task of waves[level].all) loadTask(this.record, task);
+        for (const wave of waves) this.forward(threads, wave, w, width, wave === waves[0]);
         for (let level = waves.length - 1; level >= 0; level--) this.backward(threads, waves[level], w, width);
-        parallel(threads, "storeSolutions", chunks, size, rows, placeOfRow, scale, Y.columnPointer(j), Y.ld, cols, w);
       }
     });
   }
 
-  private forward(threads: number, wave: Wave, w: number, width: number): void {
-    const { clearTail, forwardRows, addTails } = kernels();
+  private forward(threads: number, wave: Wave, w: number, width: number, fresh: boolean): void {
+    const { loadTask, clearTail, forwardRows, divideTask, addTails } = kernels();
     for (const task of wave.shared) {
-      clearTail(this.record, task.index, w, width);
+      if (fresh) loadTask(this.record, task.index);
+      clearTail(this.record, task.index);
       for (let index = task.first; index < task.end; index++) {
         const [front, pivots, size] = this.front(index);
         for (let first = 0; first < pivots; first += SHARED_COLUMNS) {
@@ -110,16 +103,17 @@ export class Substitution {
           );
         }
       }
+      divideTask(this.record, task.index);
     }
-    parallel(wave.threads, "forwardTask", wave.apart.length, this.record, wave.apart.byteOffset, w, width);
-    addTails(this.record, wave.all.byteOffset, wave.all.length, w, width);
+    parallel(wave.threads, "forwardTask", wave.apart.length, this.record, wave.apart.byteOffset, fresh);
+    addTails(this.record, wave.all.byteOffset, wave.all.length);
   }
 
   private backward(threads: number, wave: Wave, w: number, width: number): void {
-    const { startBackward, backwardColumns } = kernels();
-    parallel(wave.threads, "backwardTask", wave.apart.length, this.record, wave.apart.byteOffset, w, width);
+    const { fetchTail, backwardColumns, storeTask } = kernels();
+    parallel(wave.threads, "backwardTask", wave.apart.length, this.record, wave.apart.byteOffset);
     for (const task of wave.shared) {
-      startBackward(this.record, task.index, w, width);
+      fetchTail(this.record, task.index);
       for (let index = task.end - 1; index >= task.first; index--) {
         const [front, pivots, size] = this.front(index);
         for (let end = pivots, first = 0; end > 0; end = first) {
@@ -131,6 +125,7 @@ export class Substitution {
           backwardColumns(0, SHARED_COLUMNS, front, first, end, first, top, w, width);
         }
       }
+      storeTask(this.record, task.index);
     }
   }
 

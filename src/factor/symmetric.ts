@@ -2,6 +2,7 @@
 import { ARENA_LIMIT, arena, formatBytes } from "../runtime/arena.js";
 import type { Steps } from "../runtime/driver.js";
 import { OutOfMemory } from "../runtime/errors.js";
+import { kernels } from "../runtime/kernels.js";
 import type { Run } from "../runtime/run.js";
 import type { Scope } from "../runtime/scope.js";
 import type { Operator } from "../space/operator.js";
@@ -9,7 +10,7 @@ import type { Space } from "../space/space.js";
 import type { Csr } from "../sparse/csr.js";
 import type { Analysis } from "./analysis.js";
 import { Multifrontal } from "./numeric.js";
-import { FRONT, type Problem, storeProblem } from "./problem.js";
+import { type Problem, PURPOSE, storeProblem } from "./problem.js";
 import { Substitution } from "./substitution.js";
 
 export { type Analysis, analyze } from "./analysis.js";
@@ -58,13 +59,12 @@ export function* factorSymmetric(
   const [kept, passing] = [scope.child(), scope.child()];
   let substitution: Substitution | undefined;
   try {
-    const problem = storeProblem(run.threads, kept, passing, plan, matrix, !inertiaOnly);
-    yield;
+    const problem = yield* storeProblem(run.threads, kept, passing, plan, matrix, !inertiaOnly);
     yield* new Multifrontal(run.threads, problem, kept, passing, definite === false || !problem.mayBeDefinite).factor();
-    const entries = countEntries(problem);
+    const summary = summarize(passing, problem);
     if (!inertiaOnly) substitution = new Substitution(kept, passing, problem);
-    const cost = 2 * entries + plan.below.length + 20 * plan.tree.fronts + 10 * matrix.rows;
-    return { ...readPivots(problem), entries, inverse: (space) => inverseOperator(space, cost, substitution) };
+    const cost = 2 * summary.entries + 100 * plan.tree.fronts + 10 * matrix.rows;
+    return { ...summary, inverse: (space) => inverseOperator(space, cost, substitution) };
   } catch (error) {
     if (!(error instanceof OutOfMemory)) throw error;
     kept.release();
@@ -95,22 +95,11 @@ function tooLarge({ factorEntries }: Analysis, size: string): OutOfMemory {
   );
 }
 
-function countEntries({ fronts }: Problem): number {
-  let entries = 0;
-  for (let offset = 0; offset < fronts.length; offset += FRONT.length) {
-    const pivots = fronts[offset + FRONT.pivots];
-    entries += pivots * (fronts[offset + FRONT.size] - (pivots - 1) / 2);
-  }
-  return entries;
-}
-
 /** D has the inertia of A, by Sylvester's law. */
-function readPivots({ spectrum, scale }: Problem): Pick<SymmetricFactor, "inertia" | "logDeterminant"> {
-  let [negative, zero, logDeterminant] = [0, 0, 0];
-  for (let i = 0; i < spectrum.length; i++) {
-    if (spectrum[i] < 0) negative++;
-    else if (!(spectrum[i] > 0)) zero++;
-    logDeterminant += 2 * Math.log(Math.sqrt(Math.abs(spectrum[i])) / scale[i]);
-  }
-  return { inertia: { negative, zero, positive: spectrum.length - negative - zero }, logDeterminant };
+function summarize(scope: Scope, { record, rows, plan }: Problem): Omit<SymmetricFactor, "inverse"> {
+  const results = scope.f64(5, PURPOSE);
+  kernels().summarize(record, rows, plan.tree.fronts, results.byteOffset);
+  const [negative, zero, mantissa, exponent, entries] = results;
+  const logDeterminant = Math.log(mantissa) + exponent * Math.LN2;
+  return { inertia: { negative, zero, positive: rows - negative - zero }, logDeterminant, entries };
 }

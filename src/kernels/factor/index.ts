@@ -1,5 +1,8 @@
-export { contributionBytes } from "./contribution";
+export { countColumns, eliminationBytes, finishCounts, growTree, startCounts, startElimination } from "./elimination";
 export * from "./equilibrate";
-export * from "./fronts";
-export { describeMatrix, describeResults, describeTree, describeWorkspace } from "./records";
+export { factorTask, nextStage, stageChunk, startTask } from "./fronts";
+export { describeMatrix, describeResults, describeWorkspace } from "./records";
 export * from "./solve";
+export * from "./structure";
+export * from "./tasks";
+export { amalgamate, buildTree, treeLength } from "./tree";

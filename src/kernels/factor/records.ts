@@ -20,6 +20,10 @@ export class Problem {
   sibling: Ints;
   depth: Ints;
   subtreeSize: Ints;
+  /** For making the lists in `below`. */
+  frontOfRow: Ints;
+  reachedBy: Ints;
+  nextBelow: Ints;
   fronts: usize;
   /** The diagonal of D⁻¹, and what lies under it in the first column of a 2×2 pivot. */
   inverseDiagonal: Doubles;
@@ -118,44 +122,12 @@ export class Workspace {
   roundingLevel: f64;
 }
 
-export function describeMatrix(
-  record: usize,
-  indptr: usize,
-  indices: usize,
-  values: usize,
-  scale: usize,
-  rowOf: usize,
-  variableOf: usize,
-): void {
+export function describeMatrix(record: usize, indptr: usize, indices: usize, values: usize, scale: usize): void {
   const problem = changetype<Problem>(record);
   problem.indptr = ints(indptr);
   problem.indices = ints(indices);
   problem.values = doubles(values);
   problem.scale = doubles(scale);
-  problem.rowOf = ints(rowOf);
-  problem.variableOf = ints(variableOf);
-}
-
-export function describeTree(
-  record: usize,
-  firstVariable: usize,
-  firstBelow: usize,
-  below: usize,
-  parent: usize,
-  firstChild: usize,
-  sibling: usize,
-  depth: usize,
-  subtreeSize: usize,
-): void {
-  const problem = changetype<Problem>(record);
-  problem.firstVariable = ints(firstVariable);
-  problem.firstBelow = ints(firstBelow);
-  problem.below = ints(below);
-  problem.parent = ints(parent);
-  problem.firstChild = ints(firstChild);
-  problem.sibling = ints(sibling);
-  problem.depth = ints(depth);
-  problem.subtreeSize = ints(subtreeSize);
 }
 
 export function describeResults(

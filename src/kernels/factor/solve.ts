@@ -13,12 +13,34 @@ class Solver {
   /** By task: its first front, and the first place of its tail. */
   firstFront: Ints;
   firstTail: Ints;
-  /** By place in a tail, less n: the pivot that it stands for. */
+  /** By place in a tail: the pivot that it stands for. */
   tailPivot: Ints;
   /** By pivot. */
+  row: Ints;
+  scale: Doubles;
   inverseDiagonal: Doubles;
   inverseCoupling: Doubles;
+  /** The present call's work vector, right-hand sides and solutions. */
+  w: usize;
+  width: i32;
+  cols: i32;
+  x: usize;
+  y: usize;
+  ld: i32;
+
+  // @inline
+  firstPlace(task: i32): i32 {
+    return frontAt(this.fronts, this.firstFront[task]).position;
+  }
+
+  // @inline
+  tailEnd(task: i32): i32 {
+    return this.firstTail[task + 1] - TAIL_GAP;
+  }
 }
+
+/** Tails lie this far apart, so that two threads do not fight over a cache line or its prefetched neighbours. */
+const TAIL_GAP: i32 = 64;
 
 export function describeSolver(
   record: usize,
@@ -26,51 +48,62 @@ export function describeSolver(
   fronts: usize,
   firstFront: usize,
   firstTail: usize,
-  tailPivot: usize,
-  inverseDiagonal: usize,
-  inverseCoupling: usize,
+  byPivot: usize,
 ): void {
   const solver = changetype<Solver>(record);
   solver.n = n;
   solver.fronts = fronts;
   solver.firstFront = ints(firstFront);
   solver.firstTail = ints(firstTail);
-  solver.tailPivot = ints(tailPivot);
-  solver.inverseDiagonal = doubles(inverseDiagonal);
-  solver.inverseCoupling = doubles(inverseCoupling);
+  solver.scale = doubles(byPivot);
+  solver.inverseDiagonal = doubles(solver.scale.address(n));
+  solver.inverseCoupling = doubles(solver.inverseDiagonal.address(n));
+  solver.row = ints(solver.inverseCoupling.address(n));
+  solver.firstTail[0] = n + TAIL_GAP;
 }
 
-/** Gives the pivots of fronts `first` to `end` their final places, and returns a bound on that task's tail. */
-export function placePivots(
-  record: usize,
-  first: i32,
-  end: i32,
-  placeOfVariable: usize,
-  rowAt: usize,
-  inverseDiagonal: usize,
-  inverseCoupling: usize,
-): i32 {
-  const problem = changetype<Problem>(record);
-  let place = frontAt(problem.fronts, first).position;
-  let tail = 0;
-  for (let index = first; index < end; index++) {
-    const front = frontAt(problem.fronts, index);
+export function describeSolve(record: usize, w: usize, x: usize, y: usize, ld: i32, cols: i32): void {
+  const solver = changetype<Solver>(record);
+  solver.w = w;
+  solver.width = cols > 1 ? 4 : 1;
+  solver.cols = cols;
+  solver.x = x;
+  solver.y = y;
+  solver.ld = ld;
+}
+
+/** Gives a task's pivots their final places, and returns a bound on what its tail adds to the work vector. */
+export function placePivots(record: usize, problemRecord: usize, task: i32, placeOfVariable: usize): i32 {
+  const solver = changetype<Solver>(record);
+  const problem = changetype<Problem>(problemRecord);
+  let place = solver.firstPlace(task);
+  let tail = 2 * TAIL_GAP;
+  for (let index = solver.firstFront[task], end = solver.firstFront[task + 1]; index < end; index++) {
+    const front = frontAt(solver.fronts, index);
     for (let j = 0; j < front.pivots; j++, place++) {
       const variable = front.rows[j];
       ints(placeOfVariable)[variable] = place;
-      ints(rowAt)[place] = problem.rowOf[variable];
-      doubles(inverseDiagonal)[place] = problem.inverseDiagonal[variable];
-      doubles(inverseCoupling)[place] = problem.inverseCoupling[variable];
+      solver.row[place] = problem.rowOf[variable];
+      solver.scale[place] = problem.scale[problem.rowOf[variable]];
+      solver.inverseDiagonal[place] = problem.inverseDiagonal[variable];
+      solver.inverseCoupling[place] = problem.inverseCoupling[variable];
     }
-    frontAt(problem.fronts, index + 1).position = place;
+    frontAt(solver.fronts, index + 1).position = place;
     if (problem.parent[index] >= end) tail += front.size - front.pivots;
   }
   return tail;
 }
 
 /** Turns a task's rows into places in the work vector. Tasks come in order, and `tailOfPivot` starts as zeros. */
-export function placeRows(record: usize, task: i32, placeOfVariable: usize, tailOfPivot: usize): void {
+export function placeRows(
+  record: usize,
+  task: i32,
+  placeOfVariable: usize,
+  tailOfPivot: usize,
+  tailPivot: usize,
+): void {
   const solver = changetype<Solver>(record);
+  solver.tailPivot = ints(tailPivot).from(-solver.n);
   const end = solver.firstFront[task + 1];
   const above = frontAt(solver.fronts, end).position;
   const firstTail = solver.firstTail[task];
@@ -82,101 +115,79 @@ export function placeRows(record: usize, task: i32, placeOfVariable: usize, tail
     for (let i = 0, size = front.size; i < size; i++) {
       const place = ints(placeOfVariable)[rows[i]];
       if (place >= above && tails[place] < firstTail) {
-        solver.tailPivot[tail - solver.n] = place;
+        solver.tailPivot[tail] = place;
         tails[place] = tail++;
       }
       rows[i] = place < above ? place : tails[place];
     }
   }
-  solver.firstTail[task + 1] = tail;
+  solver.firstTail[task + 1] = tail + TAIL_GAP;
 }
 
-/** Scales and permutes `cols` vectors into the work vector, filling its width with zeros. */
-export function loadRightSides(
-  chunk: i32,
-  size: i32,
-  n: i32,
-  rowAt: usize,
-  scale: usize,
-  x: usize,
-  ld: i32,
-  cols: i32,
-  w: usize,
-): void {
-  const work = doubles(w);
-  for (let place = chunk * size, end = min(n, place + size); place < end; place++) {
-    const row = ints(rowAt)[place];
-    const factor = doubles(scale)[row];
-    if (cols == 1) work[place] = factor * doubles(x)[row];
-    else for (let j = 0; j < 4; j++) work[4 * place + j] = j < cols ? factor * load<f64>(entry(x, ld, row, j)) : 0;
+/** Scales and permutes the right-hand sides into a task's pivots, filling their width with zeros. */
+export function loadTask(record: usize, task: i32): void {
+  const solver = changetype<Solver>(record);
+  const work = doubles(solver.w);
+  const x = solver.x;
+  const rows = solver.row;
+  const scale = solver.scale;
+  const cols = solver.cols;
+  for (let place = solver.firstPlace(task), end = solver.firstPlace(task + 1); place < end; place++) {
+    if (cols == 1) work[place] = scale[place] * doubles(x)[rows[place]];
+    else {
+      for (let j = 0; j < 4; j++) {
+        work[4 * place + j] = j < cols ? scale[place] * load<f64>(entry(x, solver.ld, rows[place], j)) : 0;
+      }
+    }
   }
 }
 
-export function storeSolutions(
-  chunk: i32,
-  size: i32,
-  n: i32,
-  placeOfRow: usize,
-  scale: usize,
-  y: usize,
-  ld: i32,
-  cols: i32,
-  w: usize,
-): void {
-  const work = doubles(w);
-  for (let row = chunk * size, end = min(n, row + size); row < end; row++) {
-    const place = ints(placeOfRow)[row];
-    const factor = doubles(scale)[row];
-    if (cols == 1) doubles(y)[row] = factor * work[place];
-    else for (let j = 0; j < cols; j++) store<f64>(entry(y, ld, row, j), factor * work[4 * place + j]);
+export function storeTask(record: usize, task: i32): void {
+  const solver = changetype<Solver>(record);
+  const work = doubles(solver.w);
+  const y = solver.y;
+  const rows = solver.row;
+  const scale = solver.scale;
+  const cols = solver.cols;
+  for (let place = solver.firstPlace(task), end = solver.firstPlace(task + 1); place < end; place++) {
+    if (cols == 1) doubles(y)[rows[place]] = scale[place] * work[place];
+    else
+      for (let j = 0; j < cols; j++)
+        store<f64>(entry(y, solver.ld, rows[place], j), scale[place] * work[4 * place + j]);
   }
 }
 
-export function clearTail(record: usize, task: i32, w: usize, width: i32): void {
-  const tails = changetype<Solver>(record).firstTail;
-  memory.fill(at(w, width * tails[task]), 0, <usize>(8 * width * (tails[task + 1] - tails[task])));
+export function clearTail(record: usize, task: i32): void {
+  const solver = changetype<Solver>(record);
+  const first = solver.firstTail[task];
+  memory.fill(at(solver.w, solver.width * first), 0, <usize>(8 * solver.width * (solver.tailEnd(task) - first)));
 }
 
-export function forwardTask(chunk: i32, record: usize, tasks: usize, w: usize, width: i32): void {
+/** Solves with a task's part of L and of D. `fresh` says that its right-hand sides are yet to be loaded. */
+export function forwardTask(chunk: i32, record: usize, tasks: usize, fresh: bool): void {
   const solver = changetype<Solver>(record);
   const task = ints(tasks)[chunk];
-  clearTail(record, task, w, width);
+  const w = solver.w;
+  if (fresh) loadTask(record, task);
+  clearTail(record, task);
   for (let index = solver.firstFront[task], end = solver.firstFront[task + 1]; index < end; index++) {
     const front = frontAt(solver.fronts, index);
-    if (width == 1) forwardVector(front, w, 0, front.pivots, 0, front.size);
+    if (solver.width == 1) forwardVector(front, w, 0, front.pivots, 0, front.size);
     else forwardBlock(front, w, 0, front.pivots, 0, front.size);
   }
+  divideTask(record, task);
 }
 
-/** Adds the tails of `count` tasks to the rows that they stand for, in order. */
-export function addTails(record: usize, tasks: usize, count: i32, w: usize, width: i32): void {
+export function divideTask(record: usize, task: i32): void {
   const solver = changetype<Solver>(record);
-  const work = doubles(w);
-  const pivots = solver.tailPivot.from(-solver.n);
-  for (let t = 0; t < count; t++) {
-    const task = ints(tasks)[t];
-    for (let tail = solver.firstTail[task], end = solver.firstTail[task + 1]; tail < end; tail++) {
-      if (width == 1) work[pivots[tail]] += work[tail];
-      else for (let j = 0; j < 4; j++) work[4 * pivots[tail] + j] += work[4 * tail + j];
-    }
-  }
-}
-
-/** Fetches a task's tail, and solves with its part of D. */
-export function startBackward(record: usize, task: i32, w: usize, width: i32): void {
-  const solver = changetype<Solver>(record);
-  const pivots = solver.tailPivot.from(-solver.n);
   const inverse = solver.inverseDiagonal;
-  const first = frontAt(solver.fronts, solver.firstFront[task]).position;
-  const end = frontAt(solver.fronts, solver.firstFront[task + 1]).position;
+  const coupling = solver.inverseCoupling;
+  const width = solver.width;
   for (let j = 0; j < width; j++) {
-    const work = doubles(at(w, j));
-    for (let tail = solver.firstTail[task], last = solver.firstTail[task + 1]; tail < last; tail++) {
-      work[width * tail] = work[width * pivots[tail]];
-    }
-    for (let place = first; place < end; place++) {
+    const work = doubles(at(solver.w, j));
+    for (let place = solver.firstPlace(task), end = solver.firstPlace(task + 1); place < end; place++) {
       const value = work[width * place];
-      const across = solver.inverseCoupling[place];
+      const across = coupling[place];
       if (across == 0) {
         work[width * place] = inverse[place] * value;
         continue;
@@ -189,15 +200,44 @@ export function startBackward(record: usize, task: i32, w: usize, width: i32): v
   }
 }
 
-export function backwardTask(chunk: i32, record: usize, tasks: usize, w: usize, width: i32): void {
+/** Adds the tails of `count` tasks to the rows that they stand for, in order. */
+export function addTails(record: usize, tasks: usize, count: i32): void {
+  const solver = changetype<Solver>(record);
+  const work = doubles(solver.w);
+  const pivots = solver.tailPivot;
+  const single = solver.width == 1;
+  for (let t = 0; t < count; t++) {
+    const task = ints(tasks)[t];
+    for (let tail = solver.firstTail[task], end = solver.tailEnd(task); tail < end; tail++) {
+      if (single) work[pivots[tail]] += work[tail];
+      else for (let j = 0; j < 4; j++) work[4 * pivots[tail] + j] += work[4 * tail + j];
+    }
+  }
+}
+
+export function fetchTail(record: usize, task: i32): void {
+  const solver = changetype<Solver>(record);
+  const work = doubles(solver.w);
+  const pivots = solver.tailPivot;
+  const single = solver.width == 1;
+  for (let tail = solver.firstTail[task], end = solver.tailEnd(task); tail < end; tail++) {
+    if (single) work[tail] = work[pivots[tail]];
+    else for (let j = 0; j < 4; j++) work[4 * tail + j] = work[4 * pivots[tail] + j];
+  }
+}
+
+/** Solves with a task's part of Lᵀ, and stores its part of the solutions. */
+export function backwardTask(chunk: i32, record: usize, tasks: usize): void {
   const solver = changetype<Solver>(record);
   const task = ints(tasks)[chunk];
-  startBackward(record, task, w, width);
+  const w = solver.w;
+  fetchTail(record, task);
   for (let index = solver.firstFront[task + 1] - 1, first = solver.firstFront[task]; index >= first; index--) {
     const front = frontAt(solver.fronts, index);
-    if (width == 1) backwardVector(front, w, 0, front.pivots, 0, front.size, true);
+    if (solver.width == 1) backwardVector(front, w, 0, front.pivots, 0, front.size, true);
     else backwardBlock(front, w, 0, front.pivots, 0, front.size, true);
   }
+  storeTask(record, task);
 }
 
 /** For a front that threads share: columns `first` to `end` act on one chunk of the rows from `top` to `bottom`. */

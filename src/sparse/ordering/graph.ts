@@ -26,9 +26,3 @@ export function storeGraph(scope: Scope, { rows, indptr, indices }: Pattern): St
 export function denseRowLength(nodes: number): number {
   return Math.max(16, Math.floor(10 * Math.sqrt(nodes)));
 }
-
-export function invertPermutation(order: Int32Array): Int32Array {
-  const inverse = new Int32Array(order.length);
-  for (let i = 0; i < order.length; i++) inverse[order[i]] = i;
-  return inverse;
-}

@@ -1,0 +1,71 @@
+// Finds a small vertex separator: the better of a multilevel one and a level set from the graph's rim.
+import { Ints, Region } from "../arrays";
+import { coarsen, coarseningBytes } from "./coarsen";
+import { Graph, scramble, search, searchAll } from "./graph";
+import { cutSearch, EXACT, recount, refine, Separator } from "./separator";
+
+const COARSEST: i32 = 100;
+const STARTS: i32 = 5;
+/** On less, coarsening doubles an ordering's time to save a hundredth of its fill. */
+const SMALLEST_WORTH_COARSENING: i32 = 2000;
+
+/** `rim` is a node far from the graph's middle. `queue` receives the nodes, breadth first from there. */
+export function bisect(memory: Region, graph: Graph, separator: Separator, rim: i32, queue: Ints, seen: Ints): void {
+  const nodes = graph.nodes;
+  searchAll(graph, rim, queue, seen);
+  cutSearch(graph, separator, queue);
+  refine(graph, separator);
+  if (nodes < SMALLEST_WORTH_COARSENING && separator.strictness < EXACT) return;
+  const levelSetCost = separator.cost();
+  const levelSet = memory.ints(nodes);
+  levelSet.copy(separator.side, nodes);
+  bisectByLevels(memory, graph, separator, seen, memory.ints(nodes + 1));
+  if (separator.cost() <= levelSetCost) return;
+  separator.side.copy(levelSet, nodes);
+  recount(graph, separator);
+}
+
+function bisectByLevels(memory: Region, graph: Graph, separator: Separator, first: Ints, second: Ints): void {
+  const nodes = graph.nodes;
+  if (nodes > COARSEST && memory.holds(coarseningBytes(graph))) {
+    const coarseOf = memory.ints(nodes);
+    const coarse = coarsen(memory, graph, 2 + (graph.totalWeight / COARSEST) * 2, coarseOf, first, second);
+    if (coarse.nodes < nodes - nodes / 10) {
+      bisectByLevels(memory, coarse, separator, first, second);
+      // No node comes before its pair, so going down reads each side before it is overwritten.
+      for (let node = nodes - 1; node >= 0; node--) separator.side[node] = separator.side[coarseOf[node]];
+      recount(graph, separator);
+      refine(graph, separator);
+      return;
+    }
+  }
+  let best = f32.MAX_VALUE;
+  let bestStart = 0;
+  for (let start = 0; start < STARTS; start++) {
+    growFrom(graph, separator, start, second, first);
+    if (separator.cost() >= best) continue;
+    best = separator.cost();
+    bestStart = start;
+  }
+  if (bestStart < STARTS - 1) growFrom(graph, separator, bestStart, second, first);
+}
+
+function growFrom(graph: Graph, separator: Separator, start: i32, queue: Ints, seen: Ints): void {
+  searchAll(graph, scramble(start, graph.nodes), queue, seen);
+  cutSearch(graph, separator, queue);
+  refine(graph, separator);
+}
+
+/** Deals the components of a graph to two sides, each to the lighter, with nothing between. */
+export function splitComponents(graph: Graph, separator: Separator, queue: Ints, seen: Ints): void {
+  seen.fill(0, graph.nodes);
+  let lead = 0;
+  for (let node = 0, listed = 0; listed < graph.nodes; node++) {
+    if (seen[node]) continue;
+    const end = search(graph, node, queue, listed, seen);
+    const side = <i32>(lead > 0);
+    lead += side ? listed - end : end - listed;
+    for (; listed < end; listed++) separator.side[queue[listed]] = side;
+  }
+  recount(graph, separator);
+}
