@@ -9,14 +9,16 @@ import type { Found } from "./found.js";
 import type { Problem } from "./problem.js";
 
 const SMALL = 200;
+const SMALL_BESIDE_BAND = 800;
 const LARGEST = 6000;
 /** Values this far below the largest have lost five digits to it. */
 const GRADE = 1e-5;
 /** A rotation by less than this is orthogonal without its second-order term. */
 const SMALL_ANGLE = 1e-8;
 
-export function isDenseCheaper(n: number, k: number): boolean {
-  return n <= SMALL || (4 * k >= n && n <= LARGEST);
+/** `needsBand` says that the other way is a band-pass filter, which is slow. */
+export function isDenseCheaper(n: number, k: number, needsBand: boolean): boolean {
+  return n <= (needsBand ? SMALL_BESIDE_BAND : SMALL) || (4 * k >= n && n <= LARGEST);
 }
 
 /** Adds to `found` the eigenvectors that `choose` picks by their values. */

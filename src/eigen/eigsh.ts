@@ -18,6 +18,7 @@ import { type Problem, toInternal } from "./problem.js";
 import { collectResult, type EigshResult } from "./result.js";
 import { type Search, search } from "./search.js";
 import { chooseK, setUpProblem } from "./setup.js";
+import { hasStandardForm } from "./transforms/standard.js";
 import { EXTREMES, type Interval, nearest, type Wanted } from "./wanted.js";
 
 const DEFAULT_TOL = 1e-8;
@@ -82,7 +83,8 @@ class Job {
     const { problem, found, planner, wanted, interval } = this;
     const { run } = problem;
     if (!interval) this.k = yield* chooseK(problem, found, planner.pencil, this.options);
-    if (this.mayGoDense() && isDenseCheaper(problem.space.dimension, this.k))
+    const needsBand = !planner.mayInvert && (interval !== undefined || wanted.kind === "nearest");
+    if (this.mayGoDense() && isDenseCheaper(problem.space.dimension, this.k, needsBand))
       return yield* run.during("dense", this.runDense());
     if (interval) return yield* this.runInterval(interval);
     found.reserve(this.k);
@@ -133,7 +135,7 @@ class Job {
     const { problem, found, planner } = this;
     const { pencil, shifts } = planner;
     const searchFor = this.searchFor.bind(this);
-    const wantsProbe = this.options.verify === "probe" && !planner.mustInvert;
+    const wantsProbe = this.options.verify === "probe" && !planner.mustInvert && hasStandardForm(problem);
     if (pencil && shifts && planner.mayInvert && !wantsProbe) {
       if (planner.mustInvert || fitsInArena(yield* pencil.analyze(), problem.space.rows, 0)) {
         yield* new Slicer(problem, found, pencil, shifts, searchFor).cover(interval);

@@ -23,8 +23,10 @@ export interface Scales {
 }
 
 const SAMPLED_ROWS = 1001;
-/** Shifts this far beyond the diagonal's ratios are beyond every finite eigenvalue that doubles can resolve. */
+/** A shift this far beyond the diagonal's ratios is beyond every finite eigenvalue that doubles can resolve. */
 const FAR = 1e7;
+/** Where rounding gives M's null space a little mass, the shift must not be so far that this mass counts. */
+const FAR_BUT_NOT_ROUNDING = 1e9;
 
 /** A − shift·M for stored matrices: its factorizations, which share one analysis, and the counts that they give. */
 export class Pencil {
@@ -83,12 +85,13 @@ export class Pencil {
    * eigenvalue to rounding, the count is for one a little towards `step`, and that is returned with it.
    */
   *countBelow(point: number, step: number): Steps<{ point: number; below: number }> {
-    const { geometry, space, A } = this.problem;
+    const { geometry, space, A, weight } = this.problem;
     if (!Number.isFinite(point)) {
       const isDefinite = geometry.dimension === space.dimension && geometry.metric !== A.operator;
       if (isDefinite) return { point, below: point < 0 ? 0 : space.dimension };
-      const far = Math.sign(point) * FAR * this.scales.most;
-      if (!this.counts.has(point)) this.counts.set(point, (yield* this.factorNear(far, -far / 2e10)).below);
+      const { typical, most } = this.scales;
+      const far = Math.sign(point) * (weight?.hasHiddenNullSpace ? FAR_BUT_NOT_ROUNDING * typical : FAR * most);
+      if (!this.counts.has(point)) this.counts.set(point, (yield* this.factorNear(far, -far / 1.001e10)).below);
     }
     const known = this.counts.get(point);
     if (known !== undefined) return { point, below: known };

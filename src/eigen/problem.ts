@@ -39,6 +39,8 @@ export interface Weight {
   /** The ratio of that to the smallest, where it was found. */
   condition: number;
   rank: number;
+  /** Whether W is singular in more ways than by rows of zeros. */
+  hasHiddenNullSpace: boolean;
   isDiagonal: boolean;
 }
 

@@ -56,8 +56,10 @@ export function* search(state: Search): Steps<void> {
 
     run.enter("refine");
     const settled = settle(state, before, crawled, startScope);
-    if (crawled && transform.fallback) {
-      run.decisions.push(`The "${transform.name}" transform crawled`);
+    // Residuals that stay high through a second try are the transform's own rounding.
+    if (transform.fallback && (crawled || idleRounds > 1)) {
+      run.decisions.push(`The "${transform.name}" transform ${crawled ? "crawled" : "lost too many digits"}`);
+      [tol, idleRounds] = [found.tol, crawled ? idleRounds : 0];
       state.transform = yield* run.during("plan", transform.fallback.next(settled.best));
       [start, shortfall] = [
         sumOfColumns(state, settled.retry),

@@ -6,6 +6,7 @@ import type { Run } from "../runtime/run.js";
 import { Space } from "../space/space.js";
 import { checkMatrix, type Matrix } from "../sparse/matrix-argument.js";
 import type { Found } from "./found.js";
+import { nullSpaceTrimmer } from "./null-space.js";
 import type { EigshOptions } from "./options.js";
 import type { Pencil } from "./pencil.js";
 import { loadSymmetric, type Problem } from "./problem.js";
@@ -37,13 +38,14 @@ export function* setUpProblem(run: Run, input: Matrix, options: EigshOptions): S
   const weight = yield* examineWeight(space, isBuckling ? A : M, options.factorize ?? true, fault);
   if (isBuckling && weight.rank < rows) throw new InputError(`${fault}: it is singular`);
   if (M.norm === 0) throw new InputError("M is zero, so no eigenvalue is finite");
+  const metric = (isBuckling ? A : M).operator;
   return {
     run,
     space,
     A,
     M,
     weight,
-    geometry: { space, metric: (isBuckling ? A : M).operator, dimension: weight.rank },
+    geometry: { space, metric, dimension: weight.rank, trim: nullSpaceTrimmer(space, M, weight) },
   };
 }
 

@@ -26,7 +26,8 @@ export function* examineWeight(space: Space, W: SymmetricMatrix, mayFactor: bool
   const isDiagonal = entries !== undefined && checkPattern(entries, diagonal, fault);
   roots.entries(0).set(diagonal.map(Math.sqrt));
   const weighted = diagonal.reduce((count, entry) => count + (entry > 0 ? 1 : 0), 0);
-  if (isDiagonal || weighted === 0) return { roots, scaledNorm: 1, condition: 1, rank: weighted, isDiagonal };
+  const known = { roots, rank: weighted, isDiagonal, hasHiddenNullSpace: false };
+  if (isDiagonal || weighted === 0) return { ...known, scaledNorm: 1, condition: 1 };
 
   const canFactor = entries !== undefined && mayFactor;
   const { lowest, highest, isDefinite } = yield* scaledSpectrum(
@@ -36,16 +37,11 @@ export function* examineWeight(space: Space, W: SymmetricMatrix, mayFactor: bool
     canFactor ? STEPS_BEFORE_FACTORING : STEPS_WITHOUT_FACTORING,
   );
   if (lowest < -NEGATIVE_LEVEL * highest) throw new InputError(`${fault}: it has a negative eigenvalue`);
-  const weight = {
-    roots,
-    scaledNorm: 2 * highest,
-    condition: highest / Math.max(0, lowest),
-    rank: weighted,
-    isDiagonal,
-  };
+  const weight = { ...known, scaledNorm: 2 * highest, condition: highest / Math.max(0, lowest) };
   if (isDefinite || !canFactor) return weight;
   try {
-    return { ...weight, rank: yield* countRank(space, entries, scale, diagonal, fault) };
+    const rank = yield* countRank(space, entries, scale, diagonal, fault);
+    return { ...weight, rank, hasHiddenNullSpace: rank < weighted };
   } catch (error) {
     if (!(error instanceof OutOfMemory)) throw error;
     return yield* examineWeight(space, W, false, fault);

@@ -92,6 +92,7 @@ export class LanczosFactorization {
     const recent = known - (reach < this.arrowSize ? 0 : reach);
     const phase = geometry.space.run.enter("orthogonalize");
     const { C, R } = orthonormalize(geometry, [...locked(), vectors.slice(0, known)], W, { recent, replace: sample });
+    geometry.trim?.(W, 1);
     geometry.space.run.enter(phase);
 
     // Z holds the pending block and W in terms of the new basis.

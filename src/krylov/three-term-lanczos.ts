@@ -58,6 +58,7 @@ export class ThreeTermLanczos {
 
     [this.previous, this.previousLength] = [current, length];
     [this.current, this.length] = [next, this.lengthOf(next)];
+    geometry.trim?.(next, this.length);
     this.alpha.push(alpha);
     this.beta.push(this.length);
     this.largest = Math.max(this.largest, Math.abs(alpha), this.length);

@@ -12,6 +12,8 @@ export interface Geometry {
   readonly metric?: Operator | undefined;
   /** The most orthonormal vectors there can be: the metric's rank. */
   readonly dimension: number;
+  /** Takes out what a singular metric cannot see from columns of about this length, before it grows to do harm. */
+  readonly trim?: ((W: Block, length: number) => void) | undefined;
 }
 
 /** W as it was = basis·C + W as it is·R, with R upper triangular. */

@@ -44,7 +44,9 @@ export class RestartPlanner {
     );
     this.limit = Math.min(this.capacity, Math.max(2 * k, k + 20) + 4 * (block - 1));
     // A transform makes each step dear beside its orthogonalization, which is all that s steps at a time save.
-    this.s = tuning.s ?? (transform.name === "none" && block === 1 ? DEFAULT_S : 1);
+    const s = tuning.s ?? (transform.name === "none" && block === 1 ? DEFAULT_S : 1);
+    // A singular metric needs its trimming after every step.
+    this.s = problem.geometry.trim ? 1 : s;
   }
 
   /** Block steps until the next restart. The last one may run past the end of the space. */

@@ -178,13 +178,15 @@ export class Planner {
     budget: number,
   ): Transform {
     const { problem } = this;
-    if (!(budget > 0 && budget < Infinity)) return transform;
+    const { analysis } = this.pencil as Pencil;
+    if (!(budget > 0 && budget < Infinity) || (analysis && !fitsInArena(analysis, problem.space.rows, k)))
+      return transform;
     const planner = this;
     function* next(best: readonly Pair[]): Steps<Transform> {
       const guess = wanted.kind === "nearest" ? undefined : shifts.beside(wanted.kind === "smallest" ? 1 : -1, best);
       const factored =
         (yield* planner.isFactorCheaper(CRAWL * budget, k)) && (yield* planner.tryFactor(shifts, wanted, k, guess));
-      return factored || planner.withFallback(transform, shifts, wanted, k, CRAWL * budget);
+      return factored || planner.withFallback(transform, shifts, wanted, k, CRAWL * CRAWL * budget);
     }
     const steps = budget / (transform.operator.cost + 3 * k * problem.space.rows);
     return { ...transform, fallback: { steps: Math.max(steps, 5 * k + 80), next } };

@@ -46,7 +46,7 @@ export class PolynomialPlanner {
     const { form, problem } = this;
     const end = passed < problem.geometry.dimension ? yield* this.surveyEnd(wanted, k, undefined, passed) : undefined;
     const isPossible = end !== undefined && end.lowest < end.cut && end.cut < end.highest;
-    const degree = isPossible ? Math.max(designFilter(form, end, k).degree, forced ? 2 : 1) : 1;
+    const degree = isPossible ? designFilter(form, end, k, forced).degree : 1;
     if (!end || degree === 1) {
       problem.run.decisions.push(
         `No transform: a filter ${isPossible ? "would not pay" : "would have nothing to damp"}`,
@@ -82,8 +82,8 @@ export class PolynomialPlanner {
   *forInterior(target: number, degree: number): Steps<Transform> {
     const { form, problem } = this;
     const spectrum = yield* this.spectrum();
-    if (degree < LEAST_BAND_DEGREE || spectrum.highest - spectrum.lowest <= 1e-12 * form.scale) {
-      problem.run.decisions.push("Folded spectrum: the band would cover most of the spectrum");
+    if (degree < LEAST_BAND_DEGREE || spectrum.isDiscrete || spectrum.highest - spectrum.lowest <= 1e-12 * form.scale) {
+      problem.run.decisions.push("Folded spectrum: there are too few distinct values for a filter to pay");
       return foldedSpectrum(form, target);
     }
     problem.run.decisions.push(`Band-pass filter of degree ${degree} around ${showValue(problem, target)}`);

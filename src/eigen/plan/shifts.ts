@@ -11,6 +11,8 @@ import type { Transform } from "../transforms/transform.js";
 export interface ShiftGuess {
   shift: number;
   step: number;
+  /** Values already found, which may lie behind the shift. */
+  known?: readonly number[];
 }
 
 /** A first shift this far below zero, relative to the diagonal, serves definite and singular matrices alike. */
@@ -31,14 +33,15 @@ export class ShiftPlanner {
     this.scope = problem.run.scope.child();
   }
 
-  /** A shift just outside the spectrum: below it for `side` 1, above it for −1. The inertia shows that it is. */
+  /** A shift just outside all values not yet found: below them for `side` 1, above for −1. The inertia shows that it is. */
   *outside(side: number, k: number, guess: ShiftGuess = this.firstGuess(side), moves: number = 0): Steps<Transform> {
     const { pencil } = this;
-    const { most } = pencil.scales;
+    const { typical, most } = pencil.scales;
     let { shift, step } = guess;
-    for (; Math.abs(shift) < 1e20 * most; shift -= side * step, step *= step < 1e-4 * most ? 100 : 10) {
+    for (; Math.abs(shift) < 1e20 * most; shift -= side * step, step *= step < 1e-3 * typical ? 100 : 6) {
       const factored = yield* pencil.factorNear(shift, -side * step, this.freshScope());
-      if (yield* this.isOutside(factored, side)) return this.transformAt(factored, side, k, moves);
+      const behind = guess.known?.filter((value) => side * (value - factored.shift) < 0).length ?? 0;
+      if (yield* this.isOutside(factored, side, true, behind)) return this.transformAt(factored, side, k, moves);
     }
     throw new Stop("breakdown", "No shift lies outside the spectrum");
   }
@@ -49,16 +52,20 @@ export class ShiftPlanner {
     const limit = 1e12 * pencil.scales.most;
     const step = JUST_BELOW_ZERO * (pencil.scales.typical + Math.min(limit, Math.abs(target)));
     const factored = yield* pencil.factorNear(Math.max(-limit, Math.min(limit, target)), -step, this.freshScope());
-    const { negative, positive } = factored.factor.inertia;
-    const isEnd =
-      this.isPlain && (negative === 0 || (positive === 0 && problem.geometry.dimension === problem.space.dimension));
-    return this.transformAt(factored, isEnd ? (negative === 0 ? 1 : -1) : 0, k, 0);
+    // Beyond an end, the nearest values are the outermost. With a singular M that takes a count, so only a far target gets one.
+    const mayCount = !problem.geometry.trim || target < 0 || target > pencil.scales.typical;
+    for (const side of this.isPlain ? [1, -1] : []) {
+      if (yield* this.isOutside(factored, side, mayCount, 0)) return this.transformAt(factored, side, k, 0);
+    }
+    return this.transformAt(factored, 0, k, 0);
   }
 
-  /** A shift just outside the best pairs so far, which lie at that end of the spectrum. */
+  /** A shift just outside those of the best pairs that have not converged. They lie at that end of the spectrum. */
   beside(side: number, best: readonly Pair[]): ShiftGuess {
-    const values = best.map((pair) => side * pair.value);
-    const first = best[values.indexOf(Math.min(...values))];
+    const known = best.filter((pair) => pair.convergedBy).map((pair) => pair.value);
+    const pending = known.length < best.length ? best.filter((pair) => !pair.convergedBy) : best;
+    const values = pending.map((pair) => side * pair.value);
+    const first = pending[values.indexOf(Math.min(...values))];
     const spread = Math.max(...values) - Math.min(...values);
     const step = Math.max(
       first.error,
@@ -66,7 +73,7 @@ export class ShiftPlanner {
       1e-10 * Math.abs(first.value),
       JUST_BELOW_ZERO * this.pencil.scales.typical,
     );
-    return { shift: first.value - side * step, step: 2 * step };
+    return { shift: first.value - side * step, step: 2 * step, known };
   }
 
   /** Whether the transform is shift-invert itself, the only one that can sit outside the spectrum. */
@@ -80,15 +87,21 @@ export class ShiftPlanner {
 
   private firstGuess(side: number): ShiftGuess {
     const { typical, most } = this.pencil.scales;
-    return side > 0
-      ? { shift: -JUST_BELOW_ZERO * typical, step: 100 * JUST_BELOW_ZERO * typical }
-      : { shift: 2 * most, step: 2 * most };
+    if (side > 0) return { shift: -JUST_BELOW_ZERO * typical, step: 100 * JUST_BELOW_ZERO * typical };
+    // With a singular M, a diagonal's ratio may lie far above every finite value.
+    const top = 2 * (this.problem.geometry.trim ? typical : most);
+    return { shift: top, step: 2 * top };
   }
 
-  private *isOutside({ factor, below }: ShiftedFactor, side: number): Steps<boolean> {
-    if ((side > 0 ? factor.inertia.negative : factor.inertia.positive) === 0) return true;
+  private *isOutside(
+    { factor, below }: ShiftedFactor,
+    side: number,
+    mayCount: boolean,
+    behind: number,
+  ): Steps<boolean> {
+    if ((side > 0 ? factor.inertia.negative : factor.inertia.positive) === behind) return true;
     // Unknowns without mass keep their pivots' signs at every shift.
-    return below === (yield* this.pencil.countBelow(-side * Infinity, 0)).below;
+    return mayCount && below - side * behind === (yield* this.pencil.countBelow(-side * Infinity, 0)).below;
   }
 
   private transformAt(factored: ShiftedFactor, side: number, k: number, moves: number): Transform {

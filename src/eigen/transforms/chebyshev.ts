@@ -8,6 +8,8 @@ import { residualGoal, type Transform } from "./transform.js";
 const REACH = 1.3;
 /** The filter raises the lowest value to at most cosh of this. More would drown the last wanted one in its rounding. */
 const MOST_GROWTH = 6;
+/** With less, the wanted values would not rise clear of the reach. */
+const LEAST_GROWTH = 2;
 const MOST_DEGREE = 2000;
 
 export interface FilterDesign {
@@ -22,7 +24,12 @@ export interface FilterDesign {
  * of degree d divides them by d, down to the steps that k pairs need at least. Each step pays for d products and for
  * one orthogonalization.
  */
-export function designFilter({ problem, operator }: StandardForm, end: EndSurvey, k: number): FilterDesign {
+export function designFilter(
+  { problem, operator }: StandardForm,
+  end: EndSurvey,
+  k: number,
+  forced: boolean = false,
+): FilterDesign {
   const { lowest, cut, highest } = end;
   const angle = Math.acosh(1 + (2 * (cut - lowest)) / (highest - cut));
   const [plainSteps, leastSteps] = [(60 + 25 * Math.sqrt(k)) / (angle || Infinity), 1.5 * k + 25];
@@ -30,9 +37,12 @@ export function designFilter({ problem, operator }: StandardForm, end: EndSurvey
   const costOf = (degree: number): number =>
     Math.hypot(plainSteps / degree, leastSteps) * (degree * operator.cost + orthogonalization);
 
-  let degree = 1;
-  const most = cut < highest && lowest < cut ? Math.min(MOST_DEGREE, MOST_GROWTH / angle) : 0;
-  for (let candidate = 4; candidate <= most; candidate += 2) if (costOf(candidate) < costOf(degree)) degree = candidate;
+  if (!(lowest < cut && cut < highest)) return { degree: 1, cost: costOf(1) };
+  const least = 2 * Math.ceil(Math.min(MOST_DEGREE, LEAST_GROWTH / angle) / 2);
+  let degree = forced ? least : 1;
+  for (let candidate = Math.max(4, least); candidate <= Math.min(MOST_DEGREE, MOST_GROWTH / angle); candidate += 2) {
+    if (costOf(candidate) < costOf(degree)) degree = candidate;
+  }
   return { degree, cost: costOf(degree) };
 }
 

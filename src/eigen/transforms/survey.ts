@@ -19,6 +19,8 @@ export interface EndSurvey {
 export interface WholeSurvey {
   lowest: number;
   highest: number;
+  /** Whether the survey saw every distinct value, so that there are only a few. */
+  isDiscrete: boolean;
   countBelow(point: number): number;
 }
 
@@ -26,6 +28,8 @@ const FIRST_STEPS = 16;
 const GROWTH = 1.4;
 /** The Ritz values cost the square of the steps, so a survey ends here. */
 const MOST_STEPS = 2000;
+/** Ritz values closer than this share of the spectrum, or standing for fewer eigenvalues than that, are copies. */
+const [RESOLUTION, WEIGHTLESS] = [1e-8, 1e-8];
 
 /**
  * A short Lanczos run read as a quadrature rule: each Ritz value stands for a number of eigenvalues in proportion to
@@ -74,7 +78,8 @@ export class Survey {
     const [lowest, highest] = [this.bound(1), this.bound(-1)];
     const points = [lowest, ...nodes.map((node) => node.value), highest];
     const counts = [0, ...nodes.map((node) => node.below + node.count / 2), this.dimension];
-    return { lowest, highest, countBelow: (point) => interpolate(points, counts, point) };
+    const isDiscrete = nodes.every(({ count, residual }) => count * residual < 1e-6 * (highest - lowest));
+    return { lowest, highest, isDiscrete, countBelow: (point) => interpolate(points, counts, point) };
   }
 
   private *advance(steps: number): Steps<void> {
@@ -87,18 +92,20 @@ export class Survey {
   private nodes(sign: number): Node[] {
     const { values, vectors } = this.lanczos.ritzValues();
     const coupling = this.lanczos.beta[values.length - 1];
-    let below = 0;
-    return Array.from(values, (_, place) => {
+    const resolution = RESOLUTION * (values[values.length - 1] - values[0]);
+    const nodes: Node[] = [];
+    for (let place = 0, below = 0; place < values.length; place++) {
       const i = sign > 0 ? place : values.length - 1 - place;
-      const count = this.dimension * vectors.data[2 * i] ** 2;
+      const [value, count] = [sign * values[i], this.dimension * vectors.data[2 * i] ** 2];
+      const residual = Math.abs(coupling * vectors.data[2 * i + 1]);
+      const last = nodes.at(-1);
+      // Without reorthogonalization, a converged value turns up again and again, weightless while on its way.
+      if (last && (value - last.value <= resolution || count < WEIGHTLESS)) last.count += count;
+      else nodes.push({ value, count, below, residual });
+      if (last && value - last.value <= resolution) last.residual = Math.min(last.residual, residual);
       below += count;
-      return {
-        value: sign * values[i],
-        count,
-        below: below - count,
-        residual: Math.abs(coupling * vectors.data[2 * i + 1]),
-      };
-    });
+    }
+    return nodes;
   }
 
   /** A point below all values for `sign` 1, or above them for −1: beyond it the start vector has too little weight. */
