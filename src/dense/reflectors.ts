@@ -1,6 +1,6 @@
 import { kernels } from "../runtime/kernels.js";
 import { parallel } from "../runtime/pool.js";
-import type { View } from "./view.js";
+import type { View, Workspace } from "./view.js";
 
 /** Columns in a panel of a blocked reduction. */
 export const PANEL = 32;
@@ -36,18 +36,23 @@ export class Reflectors {
     return Q;
   }
 
+  /** The product of `count` reflectors, from number `first` on, as I − V·T·Vᵀ. */
+  compact(space: Workspace, first: number, count: number): [V: View, T: View] {
+    const { stored, taus } = this;
+    const [V, T] = [space.matrix(stored.rows - first, count), space.matrix(count, count)];
+    const [panel, tau] = [stored.at(first, first), taus.byteOffset + 8 * first];
+    kernels().compactReflectors(V.rows, count, panel, stored.ld, tau, V.pointer, T.pointer);
+    return [V, T];
+  }
+
   private blockStarts(): number[] {
     return Array.from({ length: Math.ceil(this.taus.length / REFLECTORS_AT_ONCE) }, (_, i) => i * REFLECTORS_AT_ONCE);
   }
 
   private applyBlock(first: number, C: View, transpose: boolean): void {
-    const { stored, taus } = this;
-    const [m, k] = [stored.rows - first, Math.min(REFLECTORS_AT_ONCE, taus.length - first)];
     C.space.briefly((space) => {
-      const [V, T] = [space.matrix(m, k), space.matrix(k, k)];
-      const panel = stored.at(first, first);
-      kernels().compactReflectors(m, k, panel, stored.ld, taus.byteOffset + 8 * first, V.pointer, T.pointer);
-      reflect(V, T, C.part(C.rows - m, 0), transpose);
+      const [V, T] = this.compact(space, first, Math.min(REFLECTORS_AT_ONCE, this.taus.length - first));
+      reflect(V, T, C.part(C.rows - V.rows, 0), transpose);
     });
   }
 }

@@ -3,6 +3,7 @@ import { ConvergenceError } from "../runtime/errors.js";
 import { kernels } from "../runtime/kernels.js";
 import type { DenseMatrix } from "../space/dense-matrix.js";
 import { EPSILON, largestMagnitude, unitScale } from "../space/scaling.js";
+import { checkDenseOptions, type DenseOptions, withScaled } from "./argument.js";
 import { reduceToHessenberg } from "./hessenberg.js";
 import { type View, withWorkspace } from "./view.js";
 
@@ -21,11 +22,9 @@ export interface SchurForm extends ComplexValues {
 const STEPS_BETWEEN_ODD_SHIFTS = 10;
 const MOST_STEPS_FOR_A_VALUE = 600;
 
-/** @internal */
-export function realSchur(A: DenseMatrix, threads: number = 1): SchurForm {
-  const scale = unitScale(largestMagnitude(A.data));
-  return withWorkspace(threads, (space) => {
-    const T = space.load(A, scale);
+/** The real Schur form of a square matrix, and with it the eigenvalues. */
+export function schur(A: DenseMatrix, options: DenseOptions = {}): SchurForm {
+  return withScaled(A, "square", checkDenseOptions("schur", options), (T, scale) => {
     const Q = reduceToHessenberg(T).form(A.rows);
     const values = triangularize(T, scale, Q);
     return { T: T.toMatrix(1 / scale), Q: Q.toMatrix(), ...values };

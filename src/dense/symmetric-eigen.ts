@@ -1,8 +1,12 @@
+// The solvers' small symmetric eigenproblems.
 import { kernels } from "../runtime/kernels.js";
-import { type Scope, withScope } from "../runtime/scope.js";
 import { type DenseMatrix, zeros } from "../space/dense-matrix.js";
 import { largestMagnitude, unitScale } from "../space/scaling.js";
+import { divideAndConquer } from "./divide-and-conquer.js";
 import { range } from "./small.js";
+import { reduceInOneStage } from "./tridiagonal.js";
+import { ascendingOrder, diagonalizeByQr } from "./tridiagonal-qr.js";
+import { type View, type Workspace, withWorkspace } from "./view.js";
 
 /** Ascending eigenvalues. Column j of `vectors` holds the chosen rows of eigenvector j. */
 export interface Eigensystem {
@@ -10,29 +14,34 @@ export interface Eigensystem {
   vectors: DenseMatrix;
 }
 
+/** With fewer rows of the eigenvectors than this, rotating them costs less than divide and conquer's bookkeeping. */
+const DIVIDE_FROM = 120;
+
 /**
  * The eigensystem of a symmetric matrix, read from its upper triangle.
  * Asking for only some `rows` of the eigenvectors saves most of the work: a residual estimate needs just the last.
  */
 export function symmetricEigen(A: DenseMatrix, rows: readonly number[] = range(0, A.rows)): Eigensystem {
   const n = A.rows;
-  return withScope((scope) => {
-    const scale = unitScale(largestMagnitude(A.data));
-    const a = scope.f64(n * n, `A dense eigenproblem of order ${n}`);
-    for (let i = 0; i < a.length; i++) a[i] = scale * A.data[i];
-    const z = rowsOfIdentity(scope, rows, n);
-    const work = scope.f64(n, "A work vector");
-    for (let size = n - 1; size > 1; size--) {
-      kernels().reduceColumn(n, a.byteOffset, size, z.byteOffset, rows.length, work.byteOffset);
+  const scale = unitScale(largestMagnitude(A.data));
+  return withWorkspace(1, (space) => {
+    const upper = space.load(A, scale);
+    if (rows.length >= DIVIDE_FROM) {
+      const { diagonal, beside, backTransform } = reduceInOneStage(space.copy(upper.t));
+      return sorted(diagonal, scale, backTransform(divideAndConquer(space, diagonal, beside)), rows);
     }
-    return diagonalize(
-      scope,
-      n,
-      (i) => a[i + i * n],
-      (i) => a[i + (i + 1) * n],
-      scale,
-      z,
-    );
+    const [Z, work, diagonal, beside] = [
+      rowsOfIdentity(space, rows, n),
+      space.vector(n),
+      space.vector(n),
+      space.vector(n),
+    ];
+    for (let size = n - 1; size > 1; size--) {
+      kernels().reduceColumn(n, upper.pointer, size, Z.pointer, Z.rows, work.byteOffset);
+    }
+    for (let i = 0; i < n; i++) diagonal[i] = upper.get(i, i);
+    for (let i = 1; i < n; i++) beside[i - 1] = upper.get(i - 1, i);
+    return sorted(diagonal, scale, diagonalizeByQr(diagonal, beside, Z));
   });
 }
 
@@ -44,45 +53,27 @@ export function tridiagonalEigen(
 ): Eigensystem {
   const n = diagonal.length;
   const scale = unitScale(Math.max(largestMagnitude(diagonal), largestMagnitude(beside)));
-  return withScope((scope) =>
-    diagonalize(
-      scope,
-      n,
-      (i) => scale * diagonal[i],
-      (i) => scale * beside[i],
-      scale,
-      rowsOfIdentity(scope, rows, n),
-    ),
-  );
+  return withWorkspace(1, (space) => {
+    const [d, e] = [space.vector(n), space.vector(n)];
+    for (let i = 0; i < n; i++) d[i] = scale * diagonal[i];
+    for (let i = 1; i < n; i++) e[i - 1] = scale * beside[i - 1];
+    if (rows.length >= DIVIDE_FROM) return sorted(d, scale, divideAndConquer(space, d, e), rows);
+    return sorted(d, scale, diagonalizeByQr(d, e, rowsOfIdentity(space, rows, n)));
+  });
 }
 
-function rowsOfIdentity(scope: Scope, rows: readonly number[], n: number): Float64Array {
-  const z = scope.f64(rows.length * n, `The eigenvectors of a dense matrix of order ${n}`).fill(0);
-  for (let i = 0; i < rows.length; i++) z[i + rows[i] * rows.length] = 1;
-  return z;
+function rowsOfIdentity(space: Workspace, rows: readonly number[], n: number): View {
+  const Z = space.zeros(rows.length, n);
+  for (let i = 0; i < rows.length; i++) Z.set(i, rows[i], 1);
+  return Z;
 }
 
-function diagonalize(
-  scope: Scope,
-  n: number,
-  onDiagonal: (i: number) => number,
-  beside: (i: number) => number,
-  scale: number,
-  z: Float64Array,
-): Eigensystem {
-  const rows = n === 0 ? 0 : z.length / n;
-  const [d, e] = [scope.f64(n, "A diagonal"), scope.f64(n, "A diagonal")];
-  for (let i = 0; i < n; i++) {
-    d[i] = onDiagonal(i);
-    e[i] = i + 1 < n ? beside(i) : 0;
+function sorted(values: Float64Array, scale: number, Z: View, rows: readonly number[] = range(0, Z.rows)): Eigensystem {
+  const order = ascendingOrder(values);
+  const vectors = zeros(rows.length, order.length);
+  for (let j = 0; j < order.length; j++) {
+    const [from, to] = [order[j] * Z.ld, j * rows.length];
+    for (let i = 0; i < rows.length; i++) vectors.data[to + i] = Z.data[from + rows[i]];
   }
-  for (let last = n - 1; last > 0; last--) {
-    if (!kernels().splitLast(d.byteOffset, e.byteOffset, last, z.byteOffset, rows)) {
-      throw new Error("The tridiagonal QR iteration did not converge");
-    }
-  }
-  const order = range(0, n).sort((i, j) => d[i] - d[j]);
-  const vectors = zeros(rows, n);
-  for (let j = 0; j < n; j++) for (let i = 0; i < rows; i++) vectors.data[i + j * rows] = z[i + order[j] * rows];
-  return { values: Float64Array.from(order, (j) => d[j] / scale), vectors };
+  return { values: Float64Array.from(order, (j) => values[j] / scale), vectors };
 }

@@ -52,6 +52,13 @@ export class Workspace {
     return this.matrix(A.rows, A.cols).assign(A);
   }
 
+  /** A's columns in the given order. */
+  gather(A: View, columns: ArrayLike<number>): View {
+    const result = this.matrix(A.rows, columns.length);
+    for (let j = 0; j < columns.length; j++) result.column(j).assign(A.column(columns[j]));
+    return result;
+  }
+
   product(A: Operand, B: Operand): View {
     return this.matrix(A.rows, B.cols).addProduct(1, A, B, 0);
   }

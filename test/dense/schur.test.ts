@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { hessenbergEigenvalues, realSchur } from "../../src/dense/schur.js";
+import { hessenbergEigenvalues, schur } from "../../src/dense/schur.js";
 import { ascending, sequence } from "../support/matrices.js";
 import { dense, expectBand, expectClose, expectOrthonormal, expectProduct, flip, get, map, random } from "./support.js";
 
 function expectSchurForm(A) {
-  const { T, Q, re, im } = realSchur(A);
+  const { T, Q, re, im } = schur(A);
   expectProduct(A, Q, T, flip(Q));
   expectOrthonormal(Q);
   expectBand(T, 1);

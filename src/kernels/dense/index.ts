@@ -1,4 +1,10 @@
+export * from "./bidiagonal";
+export * from "./factorizations";
 export * from "./francis";
 export * from "./householder";
 export { packStrips, useTiles } from "./panels";
 export * from "./products";
+export * from "./secular";
+export * from "./sturm";
+export * from "./triangular";
+export * from "./tridiagonal";

@@ -1,0 +1,6 @@
+export type { DenseOptions } from "./argument.js";
+export { type EighOptions, type EighResult, eigh } from "./eigh.js";
+export { type CholeskyFactor, cholesky, householderQr, type LuFactor, lu, matmul } from "./factorizations.js";
+export { bidiagonalize, hessenberg, tridiagonalize } from "./reductions.js";
+export { type SchurForm, schur } from "./schur.js";
+export { type SvdResult, svd } from "./svd.js";
