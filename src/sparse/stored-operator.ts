@@ -27,7 +27,7 @@ export class StoredOperator implements Operator {
   readonly space: Space;
   readonly cost: number;
   readonly storage: Storage;
-  private readonly counted: boolean;
+  readonly counted: boolean;
   /** A rectangular matrix has no x of the result's length, so its kernels read these zeros in that place. */
   private readonly zeros: Block | undefined;
 
