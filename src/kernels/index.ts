@@ -4,6 +4,7 @@ export * from "./dense/index";
 export * from "./diagonals";
 export * from "./factor/index";
 export { gemm } from "./gemm";
+export { scanEntries } from "./io/entries";
 export * from "./linear/index";
 export * from "./ordering/index";
 export * from "./precondition/index";
