@@ -37,7 +37,8 @@ export class Found {
   lockedFrom = 0;
   private readonly problem: Problem;
   private scope: Scope;
-  private store: Block;
+  private capacity = 0;
+  private columns: (count: number) => Block;
 
   constructor(problem: Problem, tol: number, deflation: Deflation) {
     this.problem = problem;
@@ -45,16 +46,16 @@ export class Found {
     this.deflated = deflation.vectors;
     this.deflatedValues = deflation.values;
     this.scope = problem.run.scope.child();
-    this.store = problem.space.block(0, this.scope);
+    this.columns = problem.space.reserve(0, this.scope);
   }
 
   get vectors(): Block {
-    return this.store.slice(0, this.count);
+    return this.columns(this.count);
   }
 
   /** What a search for more vectors must stay clear of. */
   get locked(): Block[] {
-    return [this.deflated, this.store.slice(this.lockedFrom, this.count)];
+    return [this.deflated, this.vectors.slice(this.lockedFrom)];
   }
 
   /** Directions that are neither found nor deflated. */
@@ -64,26 +65,28 @@ export class Found {
 
   /** Makes room for `total` vectors. Memory that is never written costs nothing, so there is some to spare. */
   reserve(total: number): void {
-    if (total <= this.store.cols) return;
+    if (total <= this.capacity) return;
     const { run, space } = this.problem;
     const scope = run.scope.child();
-    const store = space.block(Math.max(total, Math.min(Math.ceil(1.25 * total) + 4, space.dimension)), scope);
-    space.copy(store.slice(0, this.count), this.vectors);
+    const capacity = Math.max(total, Math.min(Math.ceil(1.25 * total) + 4, space.dimension));
+    const columns = space.reserve(capacity, scope);
+    space.copy(columns(this.count), this.vectors);
     this.scope.release();
-    [this.scope, this.store] = [scope, store];
+    [this.scope, this.capacity, this.columns] = [scope, capacity, columns];
   }
 
   /** New columns for a method to fill. */
   append(count: number): Block {
     this.reserve(this.count + count);
     this.count += count;
-    return this.store.slice(this.count - count, this.count);
+    return this.vectors.slice(this.count - count);
   }
 
   remove(indices: readonly number[]): void {
     const gone = new Set(indices);
     const kept = range(0, this.count).filter((index) => !gone.has(index));
-    for (const [to, from] of kept.entries()) this.problem.space.copy(this.store.column(to), this.store.column(from));
+    for (const [to, from] of kept.entries())
+      this.problem.space.copy(this.vectors.column(to), this.vectors.column(from));
     this.pairs = kept.map((index) => this.pairs[index]);
     this.count = kept.length;
     this.lockedFrom -= indices.filter((index) => index < this.lockedFrom).length;
@@ -157,7 +160,7 @@ export class Found {
     withScope((scope) => {
       const images = space.block(M ? 2 * PANEL : PANEL, scope);
       for (let first = from; first < this.count; first += PANEL) {
-        const X = this.store.slice(first, Math.min(this.count, first + PANEL));
+        const X = this.vectors.slice(first, Math.min(this.count, first + PANEL));
         const [AX, MX] = [images.slice(0, X.cols), M ? images.slice(PANEL, PANEL + X.cols) : X];
         A.operator.apply(X, AX);
         M?.operator.apply(X, MX);

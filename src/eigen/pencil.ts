@@ -3,7 +3,7 @@ import type { Steps } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
 import type { Scope } from "../runtime/scope.js";
 import { type Csr, entryAt } from "../sparse/csr.js";
-import { addMatrices, diagonalMatrix } from "../sparse/sum.js";
+import { addMatrices, diagonalMatrix, unionPattern } from "../sparse/sum.js";
 import type { Problem } from "./problem.js";
 
 /** A factor of A − shift·M that has no zero pivot. */
@@ -51,7 +51,7 @@ export class Pencil {
 
   *analyze(): Steps<Analysis> {
     const { run } = this.problem;
-    this.analysis ??= yield* run.during("order", analyze(run, this.shifted(0)));
+    this.analysis ??= yield* run.during("order", analyze(run, unionPattern(this.A, this.mass)));
     return this.analysis;
   }
 
@@ -66,10 +66,12 @@ export class Pencil {
       const point = shift + multiple * step;
       const attempt = (scope ?? run.scope).child();
       const options = { inertiaOnly: !scope };
+      const entries = run.scope.child();
       const factor = yield* run.during(
         "factorize",
-        factorSymmetric(run, attempt, analysis, this.shifted(point), options),
+        factorSymmetric(run, attempt, analysis, this.shifted(point, entries), options),
       );
+      entries.release();
       if (factor.inertia.zero > 0 || !scope) attempt.release();
       if (factor.inertia.zero > 0) continue;
       // Under buckling, the negative pivots count the values between zero and the shift.
@@ -99,10 +101,16 @@ export class Pencil {
     return { point: shift, below };
   }
 
-  private shifted(shift: number): Csr {
+  private get mass(): Csr {
+    return this.M ?? diagonalMatrix(new Float64Array(this.A.rows).fill(1));
+  }
+
+  /** The values lie in the arena, so that their memory serves again at once. */
+  private shifted(shift: number, scope: Scope): Csr {
     const { A, M } = this.problem;
-    const mass = this.M ?? diagonalMatrix(new Float64Array(this.A.rows).fill(1));
-    return addMatrices(A.scale, this.A, -shift * (M?.scale ?? 1), mass);
+    return addMatrices(A.scale, this.A, -shift * (M?.scale ?? 1), this.mass, (length) =>
+      scope.f64(length, "A shifted matrix"),
+    );
   }
 }
 

@@ -1,5 +1,5 @@
 // Products with a matrix stored in slices of four rows of like length. sparse/sorted-rows.ts describes the layout.
-import { at, entry } from "./memory";
+import { at, entry, getF64, getI32, setF64 } from "./memory";
 import { addProduct, broadcast, gather } from "./simd";
 
 const HEADER: usize = 56;
@@ -140,4 +140,9 @@ export function separateChunk(chunk: i32, size: i32, rows: i32, source: usize, y
   for (let i = chunk * size, end = min(rows, i + size); i < end; i++) {
     for (let j = 0; j < cols; j++) store<f64>(entry(y, ld, i, j), load<f64>(entry(source, 4, j, i)));
   }
+}
+
+/** y[i] = x[order[i]] */
+export function permuteChunk(chunk: i32, size: i32, rows: i32, order: usize, x: usize, y: usize): void {
+  for (let i = chunk * size, end = min(rows, i + size); i < end; i++) setF64(y, i, getF64(x, getI32(order, i)));
 }

@@ -51,7 +51,7 @@ export class LanczosFactorization {
   /** Columns of the pending block: the block size, or fewer as the space runs out. */
   width: number;
   private readonly setup: LanczosSetup;
-  private readonly vectors: Block;
+  private readonly columns: (count: number) => Block;
   private readonly H: DenseMatrix;
   /** The first column of V that the pending block is coupled to. */
   private coupledFrom = 0;
@@ -63,8 +63,8 @@ export class LanczosFactorization {
     const { geometry, locked, sample } = setup;
     this.setup = setup;
     this.width = start.cols;
-    this.vectors = geometry.space.block(capacity + start.cols, scope);
-    this.H = zeros(this.vectors.cols, this.vectors.cols);
+    this.columns = geometry.space.reserve(capacity + start.cols, scope);
+    this.H = zeros(capacity + start.cols, capacity + start.cols);
     geometry.space.copy(this.pending, start);
     orthonormalize(geometry, locked(), this.pending, { replace: sample });
   }
@@ -77,8 +77,9 @@ export class LanczosFactorization {
   /** Adds a block to V for each shift, with one orthogonalization for all. Returns how many blocks were sound. */
   expand({ shifts, scale }: NewtonBasis = ONE_STEP): number {
     const { geometry, operator, locked, sample } = this.setup;
-    const { size, width, vectors, room } = this;
+    const { size, width, room } = this;
     const known = size + width;
+    const vectors = this.columns(known + shifts.length * width);
     const blockAt = (step: number): Block => vectors.slice(size + step * width, known + step * width);
     shifts.forEach((shift, step) => {
       const [X, Y] = [blockAt(step), blockAt(step + 1)];
@@ -123,22 +124,16 @@ export class LanczosFactorization {
   /** Writes the chosen Ritz vectors into `target`. */
   extract(ritz: RitzPairs, chosen: readonly number[], target: Block): void {
     if (chosen.length === 0) return;
-    this.setup.geometry.space.update(
-      target,
-      this.vectors.slice(0, this.size),
-      selectColumns(ritz.vectors, chosen),
-      1,
-      0,
-    );
+    this.setup.geometry.space.update(target, this.columns(this.size), selectColumns(ritz.vectors, chosen), 1, 0);
   }
 
   /** The thick restart: V becomes the `kept` Ritz vectors, and the pending block stays. */
   shrink(ritz: RitzPairs, kept: readonly number[]): void {
-    const { size, width, vectors, H, pending } = this;
+    const { size, width, H, pending } = this;
     const { space } = this.setup.geometry;
     const S = selectColumns(ritz.vectors, kept);
     const coupling = multiply(submatrix(H, size, 0, width, size), S);
-    space.transform(vectors.slice(0, size), S);
+    space.transform(this.columns(size), S);
     this.size = this.arrowSize = kept.length;
     this.coupledFrom = 0;
     space.copy(this.pending, pending);
@@ -151,7 +146,7 @@ export class LanczosFactorization {
   }
 
   private get pending(): Block {
-    return this.vectors.slice(this.size, this.size + this.width);
+    return this.columns(this.size + this.width).slice(this.size);
   }
 
   /**

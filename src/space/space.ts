@@ -58,11 +58,20 @@ export class Space {
 
   /** New columns with undefined entries, which last as long as `scope`. */
   block(cols: number, scope: Scope = this.run.scope): Block {
+    return this.reserve(cols, scope)(cols);
+  }
+
+  /** Room for `capacity` columns, as a function that gives the first so many. The rest cost no physical memory. */
+  reserve(capacity: number, scope: Scope): (cols: number) => Block {
     const { rows, ld } = this;
-    const memory = scope.f64(PADDING + ld * cols, `A block of ${cols} vectors of length ${rows}`);
+    const memory = scope.f64(PADDING + ld * capacity, `A block of ${capacity} vectors of length ${rows}`);
+    const whole = new Block(memory.byteOffset + 8 * PADDING, rows, capacity, ld);
+    let ready = 0;
     memory.fill(0, 0, PADDING);
-    for (let j = 0; j < cols; j++) memory.fill(0, PADDING + j * ld + rows, PADDING + (j + 1) * ld);
-    return new Block(memory.byteOffset + 8 * PADDING, rows, cols, ld);
+    return (cols) => {
+      for (; ready < cols; ready++) memory.fill(0, PADDING + ready * ld + rows, PADDING + (ready + 1) * ld);
+      return whole.slice(0, cols);
+    };
   }
 
   /** The one place where a global sum happens. */

@@ -49,7 +49,9 @@ export function importDirections(space: Space, vectors: readonly ArrayLike<numbe
  * largest count as ties, so that rounding does not decide between the mirror entries of a symmetric shape.
  */
 export function leadingSign(vector: Float64Array): number {
-  const threshold = 0.999 * largestMagnitude(vector);
+  let largest = 0;
+  for (let i = 0; i < vector.length; i++) if (Math.abs(vector[i]) > largest) largest = Math.abs(vector[i]);
+  const threshold = 0.999 * largest;
   for (let i = 0; i < vector.length; i++) if (Math.abs(vector[i]) >= threshold) return vector[i] < 0 ? -1 : 1;
   return 1;
 }

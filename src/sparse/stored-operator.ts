@@ -5,6 +5,7 @@ import type { Operator, RecurrenceStep } from "../space/operator.js";
 import type { Space } from "../space/space.js";
 import type { Csr } from "./csr.js";
 import { storeByDiagonals } from "./diagonals.js";
+import { findLocalNumbering } from "./locality.js";
 import { storeBySortedRows } from "./sorted-rows.js";
 import type { Storage } from "./storage.js";
 
@@ -12,6 +13,9 @@ const PRODUCT: RecurrenceStep = { product: 1, current: 0, previous: 0 };
 const INTERLEAVED = 4;
 /** For one product, interleaving repays its two copies only with this much work a row. */
 const COST_PER_ROW_WORTH_INTERLEAVING = 30;
+
+/** A recurrence this long repays moving its vector into another numbering and back. */
+const STEPS_WORTH_RENUMBERING = 6;
 
 export interface StoredOptions {
   /** Multiplies every entry. Default 1. */
@@ -30,12 +34,19 @@ export class StoredOperator implements Operator {
   readonly counted: boolean;
   /** A rectangular matrix has no x of the result's length, so its kernels read these zeros in that place. */
   private readonly zeros: Block | undefined;
+  /** A second copy of a scattered matrix, in a better numbering. The first long recurrence makes it. */
+  private readonly renumbered: () => Renumbered | undefined;
 
   constructor(space: Space, matrix: Csr, { scale = 1, scope = space.run.scope, counted = false }: StoredOptions = {}) {
     this.space = space;
     this.counted = counted;
     this.storage = storeByDiagonals(matrix, scale, scope) ?? storeBySortedRows(matrix, scale, scope);
     this.cost = this.storage.cost;
+    let made: { copy: Renumbered | undefined } | undefined;
+    this.renumbered = () => {
+      made ??= { copy: storeRenumbered(matrix, scale, scope) };
+      return made.copy;
+    };
     if (matrix.rows !== matrix.cols) {
       this.zeros = space.block(1, scope);
       space.clear(this.zeros);
@@ -58,25 +69,66 @@ export class StoredOperator implements Operator {
   }
 
   fusedRecurrence(steps: readonly RecurrenceStep[], X: Block, Y: Block): boolean {
-    const { interleavedStep } = this.storage;
-    if (!interleavedStep || this.zeros || X.cols < INTERLEAVED - 1) return false;
-    const { run, chunks, chunkSize, padded, ld } = this.space;
+    if (!this.storage.interleavedStep || this.zeros) return false;
+    const copy = steps.length >= STEPS_WORTH_RENUMBERING ? this.renumbered() : undefined;
+    if (!copy && X.cols < INTERLEAVED - 1) return false;
     withScope((scope) => {
-      const buffers = [0, 1].map(() =>
-        scope.f64(INTERLEAVED * ld, "Interleaved vectors").fill(0, INTERLEAVED * padded),
-      );
-      for (let first = 0; first < X.cols; first += INTERLEAVED) {
-        const cols = Math.min(INTERLEAVED, X.cols - first);
-        let [current, other] = buffers.map((buffer) => buffer.byteOffset);
-        parallel(run.threads, "interleaveChunk", chunks, chunkSize, padded, X.columnPointer(first), ld, cols, current);
-        for (const step of steps) {
-          interleavedStep(run.threads, step, current, step.previous === 0 ? current : other, other);
-          [current, other] = [other, current];
-        }
-        parallel(run.threads, "separateChunk", chunks, chunkSize, padded, current, Y.columnPointer(first), ld, cols);
-      }
+      if (!copy) return this.runInterleaved(this.storage, steps, X, Y, scope);
+      const moved = this.space.block(X.cols, scope);
+      this.permute(copy.order, X, Y);
+      if (X.cols < INTERLEAVED - 1) this.runSingly(copy.storage, steps, Y, moved);
+      else this.runInterleaved(copy.storage, steps, Y, moved, scope);
+      this.permute(copy.position, moved, Y);
     });
-    if (this.counted) run.products += steps.length * X.cols;
+    if (this.counted) this.space.run.products += steps.length * X.cols;
     return true;
   }
+
+  /** X is overwritten: it and Y take turns. */
+  private runSingly(storage: Storage, steps: readonly RecurrenceStep[], X: Block, Y: Block): void {
+    for (let j = 0; j < X.cols; j++) {
+      let [current, other] = [X.columnPointer(j), Y.columnPointer(j)];
+      for (const step of steps) {
+        storage.step(this.space.run.threads, step, current, current, step.previous === 0 ? current : other, other);
+        [current, other] = [other, current];
+      }
+    }
+    if (steps.length % 2 === 0) this.space.copy(Y, X);
+  }
+
+  private runInterleaved(storage: Storage, steps: readonly RecurrenceStep[], X: Block, Y: Block, scope: Scope): void {
+    const { run, chunks, chunkSize, padded, ld } = this.space;
+    const buffers = [0, 1].map(() => scope.f64(INTERLEAVED * ld, "Interleaved vectors").fill(0, INTERLEAVED * padded));
+    for (let first = 0; first < X.cols; first += INTERLEAVED) {
+      const cols = Math.min(INTERLEAVED, X.cols - first);
+      let [current, other] = buffers.map((buffer) => buffer.byteOffset);
+      parallel(run.threads, "interleaveChunk", chunks, chunkSize, padded, X.columnPointer(first), ld, cols, current);
+      for (const step of steps) {
+        storage.interleavedStep?.(run.threads, step, current, step.previous === 0 ? current : other, other);
+        [current, other] = [other, current];
+      }
+      parallel(run.threads, "separateChunk", chunks, chunkSize, padded, current, Y.columnPointer(first), ld, cols);
+    }
+  }
+
+  private permute(order: number, X: Block, Y: Block): void {
+    const { run, chunks, chunkSize, rows } = this.space;
+    for (let j = 0; j < X.cols; j++) {
+      parallel(run.threads, "permuteChunk", chunks, chunkSize, rows, order, X.columnPointer(j), Y.columnPointer(j));
+    }
+  }
+}
+
+/** A storage, with pointers to its renumbering. */
+interface Renumbered {
+  storage: Storage;
+  order: number;
+  position: number;
+}
+
+function storeRenumbered(matrix: Csr, scale: number, scope: Scope): Renumbered | undefined {
+  const renumbering = findLocalNumbering(matrix);
+  if (!renumbering) return undefined;
+  const [order, position] = [renumbering.order, renumbering.position].map((list) => scope.store(list, "The matrix"));
+  return { storage: storeBySortedRows(matrix, scale, scope, renumbering), order, position };
 }

@@ -3,6 +3,8 @@ import type { Analysis } from "../../factor/symmetric.js";
 import { ARENA_LIMIT } from "../../runtime/arena.js";
 import type { Csr } from "../../sparse/csr.js";
 
+export type Fill = Pick<Analysis, "flops" | "factorEntries">;
+
 const PER_FLOP = 0.2;
 const PER_FACTOR_ENTRY = 20;
 const ANALYSIS_PER_ENTRY = 300;
@@ -12,13 +14,13 @@ export function analysisCost({ rows, indices }: Csr): number {
   return ANALYSIS_PER_ENTRY * indices.length + ANALYSIS_PER_ROW * rows;
 }
 
-export function factorCost({ flops, factorEntries }: Analysis, rows: number): number {
+export function factorCost({ flops, factorEntries }: Fill, rows: number): number {
   return PER_FLOP * flops + PER_FACTOR_ENTRY * factorEntries + ANALYSIS_PER_ROW * rows;
 }
 
 /** One factorization, then Lanczos and the check for k pairs. */
-export function shiftInvertCost(analysis: Analysis, rows: number, k: number): number {
-  return factorCost(analysis, rows) + (3 * k + 50) * (2 * analysis.factorEntries + (3 * k + 80) * rows);
+export function shiftInvertCost(fill: Fill, rows: number, k: number): number {
+  return factorCost(fill, rows) + (3 * k + 50) * (2 * fill.factorEntries + (3 * k + 80) * rows);
 }
 
 /** Whether the factor leaves room for the basis and the result. */
@@ -27,10 +29,10 @@ export function fitsInArena({ bytes }: Analysis, rows: number, k: number): boole
 }
 
 /**
- * A guess at `factorCost` for the price of one sweep over the pattern. In a mesh, the widest level of a breadth-first
- * search is like the first separator, whose dense block dominates. A graph with hubs has no such rule, and gets 0.
+ * A low guess at the fill, for the price of one sweep over the pattern. In a mesh, the widest level of a breadth-first
+ * search is like the first separator, whose dense block dominates. A graph with hubs has no such rule, and gets none.
  */
-export function roughFactorCost({ rows, indptr, indices }: Csr): number {
+export function roughFill({ rows, indptr, indices }: Csr): Fill {
   const [queue, seen] = [new Int32Array(rows), new Uint8Array(rows)];
   const hub = 10 + (10 * indices.length) / rows;
   let widest = 0;
@@ -42,7 +44,7 @@ export function roughFactorCost({ rows, indptr, indices }: Csr): number {
       widest = Math.max(widest, tail - head);
       for (const levelEnd = tail; head < levelEnd; head++) {
         const row = queue[head];
-        if (indptr[row + 1] - indptr[row] > hub) return 0;
+        if (indptr[row + 1] - indptr[row] > hub) return { flops: 0, factorEntries: 0 };
         for (let p = indptr[row]; p < indptr[row + 1]; p++) {
           if (seen[indices[p]]) continue;
           seen[indices[p]] = 1;
@@ -51,5 +53,5 @@ export function roughFactorCost({ rows, indptr, indices }: Csr): number {
       }
     }
   }
-  return 2 * PER_FLOP * widest ** 3;
+  return { flops: 3 * widest ** 3, factorEntries: 4 * widest ** 2 };
 }

@@ -13,12 +13,12 @@ import { hasStandardForm, standardForm, untransformed } from "../transforms/stan
 import type { EndSurvey } from "../transforms/survey.js";
 import type { Transform } from "../transforms/transform.js";
 import type { Wanted } from "../wanted.js";
-import { analysisCost, fitsInArena, roughFactorCost, shiftInvertCost } from "./costs.js";
+import { analysisCost, type Fill, fitsInArena, roughFill, shiftInvertCost } from "./costs.js";
 import { PolynomialPlanner } from "./polynomial.js";
 import { type ShiftGuess, ShiftPlanner } from "./shifts.js";
 
-/** A survey this long costs about what an ordering does. */
-const QUICK_SURVEY = 60;
+/** A survey takes this many steps, and then at most this share of what a factorization is sure to cost. */
+const [QUICK_SURVEY, SURVEY_SHARE] = [30, 0.1];
 /** With a diagonal entry this far below the norm, products lose the lowest values to rounding. */
 const STIFF = 1e7;
 /** A filter that costs fewer orderings than this is not worth one; the second figure holds where the fill looks heavy. */
@@ -33,6 +33,7 @@ export class Planner {
   private readonly problem: Problem;
   private readonly choice: NonNullable<EigshOptions["transform"]>;
   private readonly mayFactor: boolean;
+  private fill: Fill | undefined;
   private surveyed: PolynomialPlanner | undefined;
 
   constructor(problem: Problem, { transform = "auto", factorize = true, verify }: EigshOptions) {
@@ -115,22 +116,23 @@ export class Planner {
 
   /** What products alone would cost, and where the survey would put a shift. */
   private *estimateProducts(wanted: Wanted, k: number): Steps<{ cost: number; guess?: ShiftGuess | undefined }> {
-    const { A, M, weight } = this.problem;
+    const { A, M, weight, space } = this.problem;
     // No one shift serves both ends.
     if (wanted.kind === "magnitude") return { cost: 0 };
     const isStiff =
       wanted.kind === "smallest" && A.norm / (M?.norm ?? 1) > STIFF * (this.pencil as Pencil).scales.least;
     // A step with a full M costs a solve with it, which is as dear as a step of shift-invert.
     if (isStiff || (weight && !weight.isDiagonal && wanted.kind !== "largest")) return { cost: Infinity };
-    // An interior band is narrow, so its filter is weighed only once the factor is known to be dear.
-    if (wanted.kind === "nearest" && (yield* this.isFactorCheap(k))) return { cost: Infinity };
+    // A band-pass filter takes about a product for each row, so it is surveyed only if a factor is dearer than that.
+    const bandCost = A.operator.cost * space.dimension;
+    if (wanted.kind === "nearest" && this.leastFactorCost(k) < bandCost) return { cost: bandCost };
 
     const polynomial = yield* this.polynomial();
     if (wanted.kind === "nearest") return yield* polynomial.designBand(wanted.target, k);
     let end = (yield* polynomial.surveyEnd(wanted, k, QUICK_SURVEY)) as EndSurvey;
-    const leastCost = designFilter(polynomial.form, end, k).cost;
-    if (!end.resolved && !(yield* this.isFactorCheaper(CRAWL * leastCost, k, false))) {
-      end = (yield* polynomial.surveyEnd(wanted, k)) as EndSurvey;
+    if (!end.resolved) {
+      const steps = (SURVEY_SHARE * this.leastFactorCost(k)) / (polynomial.form.operator.cost + 6 * space.rows);
+      end = (yield* polynomial.surveyEnd(wanted, k, steps)) as EndSurvey;
     }
     const width = end.cut - end.lowest;
     const isNearZero = end.sign > 0 && end.lowest > -1e-9 * A.norm && (end.lowest < 2 * width || !end.resolved);
@@ -138,20 +140,22 @@ export class Planner {
     return { cost: designFilter(polynomial.form, end, k).cost * (end.resolved ? 1 : CRAWL), guess };
   }
 
-  /** Whether shift-invert costs less than any band-pass filter could: that is at least a product for each row's share. */
-  private *isFactorCheap(k: number): Steps<boolean> {
-    const { A, space } = this.problem;
-    return yield* this.isFactorCheaper(A.operator.cost * space.dimension, k, false);
+  /** A low guess at the cost of shift-invert, without an ordering. */
+  private leastFactorCost(k: number): number {
+    const entries = this.problem.A.entries as Csr;
+    this.fill ??= roughFill(entries);
+    return analysisCost(entries) + shiftInvertCost(this.fill, entries.rows, k);
   }
 
-  private *isFactorCheaper(productsCost: number, k: number, explain: boolean = true): Steps<boolean> {
+  private *isFactorCheaper(productsCost: number, k: number): Steps<boolean> {
     const { run, space, A } = this.problem;
     const pencil = this.pencil as Pencil;
-    const note = (reason: string): void => void (explain && run.decisions.push(reason));
+    const note = (reason: string): number => run.decisions.push(reason);
     const orderings = productsCost / analysisCost(A.entries as Csr);
-    const isCheapEnough = (): boolean =>
-      orderings < FEW_ORDERINGS || (orderings < MANY_ORDERINGS && roughFactorCost(A.entries as Csr) > productsCost);
-    if (!pencil.analysis && isCheapEnough()) {
+    if (
+      !pencil.analysis &&
+      (orderings < FEW_ORDERINGS || (orderings < MANY_ORDERINGS && productsCost < this.leastFactorCost(k)))
+    ) {
       note("Products alone: they are modelled to cost too little for a factorization to pay");
       return false;
     }

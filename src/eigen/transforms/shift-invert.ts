@@ -5,6 +5,9 @@ import type { ShiftedFactor } from "../pencil.js";
 import type { Problem } from "../problem.js";
 import { residualGoal, sampleThrough, type Transform } from "./transform.js";
 
+/** Vectors purified at a time, which bounds the extra memory. */
+const PANEL = 24;
+
 export type InverseKind = "shift-invert" | "cayley" | "buckling";
 
 /**
@@ -47,10 +50,13 @@ export function invertingTransform(
     // One more application removes what lies in M's null space, and damps the stiff directions that A would magnify.
     purify: (X) =>
       withScope((scope) => {
-        const source = space.block(X.cols, scope);
-        if (M) M.operator.apply(X, source);
-        else space.copy(source, X);
-        inverse.apply(source, X);
+        const weighted = M && space.block(Math.min(X.cols, PANEL), scope);
+        for (let first = 0; first < X.cols; first += PANEL) {
+          const panel = X.slice(first, Math.min(X.cols, first + PANEL));
+          const source = weighted?.slice(0, panel.cols) ?? panel;
+          M?.operator.apply(panel, source);
+          inverse.apply(source, panel);
+        }
       }),
   };
 }
