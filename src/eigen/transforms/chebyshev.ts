@@ -22,7 +22,7 @@ export interface FilterDesign {
 /**
  * The degree that makes k pairs cheapest. Plain Lanczos needs about as many steps as resolve the wanted end; a filter
  * of degree d divides them by d, down to the steps that k pairs need at least. Each step pays for d products and for
- * one orthogonalization.
+ * one orthogonalization. The constants are fitted to step counts on grids of one to three dimensions.
  */
 export function designFilter(
   { problem, operator }: StandardForm,
@@ -32,7 +32,7 @@ export function designFilter(
 ): FilterDesign {
   const { lowest, cut, highest } = end;
   const angle = Math.acosh(1 + (2 * (cut - lowest)) / (highest - cut));
-  const [plainSteps, leastSteps] = [(60 + 25 * Math.sqrt(k)) / (angle || Infinity), 1.5 * k + 25];
+  const [plainSteps, leastSteps] = [(30 + 42 * Math.sqrt(k)) / (angle || Infinity), 1.6 * k + 8];
   const orthogonalization = (3.5 * k + 40) * problem.space.rows + 40_000;
   const costOf = (degree: number): number =>
     Math.hypot(plainSteps / degree, leastSteps) * (degree * operator.cost + orthogonalization);
