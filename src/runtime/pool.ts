@@ -1,6 +1,7 @@
 import type { Kernels } from "../generated/kernel-signatures.js";
 import { workerSource } from "../generated/worker-source.js";
 import { arena } from "./arena.js";
+import { openExitGate } from "./exit-gate.js";
 import { builtin } from "./host.js";
 import { SCRATCH_BYTES } from "./instance.js";
 import { JobBoard, MAX_THREADS } from "./job-board.js";
@@ -16,6 +17,7 @@ export type ChunkArguments<Name extends keyof Kernels> = Kernels[Name] extends (
   : never;
 
 let board: JobBoard | undefined;
+let exitGate: Int32Array | undefined;
 let workers = 0;
 
 /**
@@ -48,11 +50,13 @@ export function startThreads(threads: number): JobBoard | undefined {
 
 function startWorker({ buffer }: JobBoard, thread: number): void {
   const instance = kernelInstance();
+  exitGate ??= openExitGate();
   try {
     const workerData: WorkerSetup = {
       ...instance.setup,
       scratch: arena().allocate(SCRATCH_BYTES, "A thread's scratch space"),
       board: buffer,
+      exitGate,
       thread,
       hasBlas: instance.findBlas() !== null,
     };

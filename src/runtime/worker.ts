@@ -1,10 +1,12 @@
 // The entry point of a pool thread. The build bundles it into a string.
+import { beforeExit } from "./exit-gate.js";
 import { builtin } from "./host.js";
 import { type InstanceSetup, KernelInstance } from "./instance.js";
 import { JobBoard } from "./job-board.js";
 
 export interface WorkerSetup extends InstanceSetup {
   board: SharedArrayBuffer;
+  exitGate: Int32Array;
   thread: number;
   hasBlas: boolean;
 }
@@ -13,6 +15,6 @@ const setup: WorkerSetup = builtin?.("node:worker_threads").workerData;
 const instance = new KernelInstance(setup);
 if (!setup.hasBlas) instance.blas = null;
 // A thread on another back end would give other bits, so it stays out.
-if (setup.hasBlas === (instance.findBlas() !== null)) {
+if (setup.hasBlas === beforeExit(setup.exitGate, () => instance.findBlas() !== null)) {
   new JobBoard(instance.kernels, setup.memory, setup.board).serve(setup.thread);
 }
