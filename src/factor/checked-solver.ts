@@ -52,21 +52,34 @@ export class CheckedSolver {
     return { solutions, residual };
   }
 
+  /** ‖b − Ax‖/‖b‖ for a random b, without refinement. */
+  residualOfRandomSolve(): number {
+    const { space } = this.inverse;
+    return withScope((scope) => {
+      const [b, x, r] = [0, 1, 2].map(() => space.block(1, scope));
+      space.randomize(b);
+      this.applyInverse(b, x);
+      return this.residual(b, x, r) / space.norms(b)[0];
+    });
+  }
+
+  /** Leaves b − Ax in r, and returns its length. */
+  private residual(b: Block, x: Block, r: Block): number {
+    applyStep(this.A, { product: -1, current: 0, previous: 1 }, x, b, r);
+    return this.inverse.space.norms(r)[0];
+  }
+
   /** Leaves the best solution in x, and returns its residual's length. */
   private refine(b: Block, x: Block, r: Block, target: number): number {
     const { space } = this.inverse;
-    const measure = (guess: Block): number => {
-      applyStep(this.A, { product: -1, current: 0, previous: 1 }, guess, b, r);
-      return space.norms(r)[0];
-    };
-    let best = measure(x);
+    let best = this.residual(b, x, r);
     if (best <= target) return best;
     return withScope((scope) => {
       const next = space.block(1, scope);
       for (let step = 0; step < MOST_REFINEMENTS && best > target; step++) {
         this.applyInverse(r, next);
         space.combine(next, [1, next], [1, x]);
-        const length = measure(next);
+        const length = this.residual(b, next, r);
         if (!(length < best)) break;
         best = length;
         space.copy(x, next);

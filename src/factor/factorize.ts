@@ -1,4 +1,4 @@
-import { drive, RUN_CHECKS, type RunOptions } from "../runtime/driver.js";
+import { drive, RUN_CHECKS, type RunOptions, type Steps } from "../runtime/driver.js";
 import { InputError, Stop } from "../runtime/errors.js";
 import { type Checks, checkOptions, fraction } from "../runtime/options.js";
 import { Run } from "../runtime/run.js";
@@ -11,7 +11,7 @@ import { checkMatrix } from "../sparse/matrix-argument.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { requireSymmetric } from "../sparse/symmetry.js";
 import { CheckedSolver } from "./checked-solver.js";
-import { analyze, factorSymmetric, type Inertia, type SymmetricFactor } from "./symmetric.js";
+import { type Analysis, analyze, factorSymmetric, type Inertia } from "./symmetric.js";
 
 export type FactorizeOptions = Pick<RunOptions, "threads" | "timeLimit" | "signal">;
 
@@ -36,6 +36,10 @@ export interface Factor extends Disposable {
 const { threads, timeLimit, signal } = RUN_CHECKS;
 const CHECKS: Checks<FactorizeOptions> = { threads, timeLimit, signal };
 const SOLVE_CHECKS: Checks<FactorSolveOptions> = { tol: fraction };
+/** A random right-hand side has a part of about 1/√n along a null vector, which no solve can remove. */
+const DOUBTFUL_RESIDUAL = 1e-8;
+/** An eigenvalue of the equilibrated matrix below this is rounding. */
+const ROUNDING = 16 * Number.EPSILON;
 
 /**
  * Factors a sparse symmetric matrix, definite or not, as L·D·Lᵀ.
@@ -51,13 +55,30 @@ export async function factorize(A: SparseMatrix | DenseMatrix, options: Factoriz
   const scope = new Scope();
   try {
     return await drive(options, function* (run) {
-      const factor = yield* factorSymmetric(run, scope, yield* analyze(run, matrix), matrix);
-      return new StoredFactor(run.threads, scope, matrix, factor) as unknown as Factor;
+      const analysis = yield* analyze(run, matrix);
+      const factor = yield* factorSymmetric(run, scope, analysis, matrix);
+      const space = new Space(new Run(run.threads, 0), matrix.rows);
+      const solver = new CheckedSolver(scope, matrix, factor.inverse(space));
+      const doubtful = factor.inertia.zero > 0 || !(solver.residualOfRandomSolve() <= DOUBTFUL_RESIDUAL);
+      const inertia = doubtful ? yield* bracketZeros(run, analysis, matrix, factor.inertia) : factor.inertia;
+      const logDeterminant = inertia.zero > 0 ? -Infinity : factor.logDeterminant;
+      return new StoredFactor(scope, solver, matrix.rows, inertia, logDeterminant) as unknown as Factor;
     });
   } catch (error) {
     scope.release();
     throw error instanceof Stop ? error.withPartial(undefined, "the factorization is unfinished") : error;
   }
+}
+
+/**
+ * Rounding can leave a pivot far from zero where an eigenvalue is zero, as for the rotations of a free structure.
+ * Counting again at a shift on either side finds the eigenvalues whose signs mean nothing.
+ */
+function* bracketZeros(run: Run, analysis: Analysis, matrix: Csr, { negative, positive }: Inertia): Steps<Inertia> {
+  const count = (shift: number) => factorSymmetric(run, run.scope, analysis, matrix, { inertiaOnly: true, shift });
+  if (negative > 0) negative = Math.min(negative, (yield* count(ROUNDING)).inertia.negative);
+  if (positive > 0) positive = Math.min(positive, (yield* count(-ROUNDING)).inertia.positive);
+  return { negative, zero: matrix.rows - negative - positive, positive };
 }
 
 function symmetricEntries(A: unknown): Csr {
@@ -80,12 +101,12 @@ class StoredFactor {
   readonly #scope: Scope;
   #solver: CheckedSolver | undefined;
 
-  constructor(threads: number, scope: Scope, matrix: Csr, factor: SymmetricFactor) {
-    this.inertia = Object.freeze(factor.inertia);
-    this.logDeterminant = factor.logDeterminant;
-    this.#rows = matrix.rows;
+  constructor(scope: Scope, solver: CheckedSolver, rows: number, inertia: Inertia, logDeterminant: number) {
+    this.inertia = Object.freeze(inertia);
+    this.logDeterminant = logDeterminant;
+    this.#rows = rows;
     this.#scope = scope;
-    this.#solver = new CheckedSolver(scope, matrix, factor.inverse(new Space(new Run(threads, 0), matrix.rows)));
+    this.#solver = solver;
     collected.register(this, scope, this);
   }
 
@@ -96,7 +117,7 @@ class StoredFactor {
     if (!this.#solver) throw new InputError("This factor has been disposed of");
     if (this.inertia.zero > 0) {
       throw new InputError(
-        `A is singular to working precision: ${this.inertia.zero} of its ${rows} pivots vanished. ` +
+        `A is singular to working precision: ${this.inertia.zero} of its ${rows} eigenvalues count as zero. ` +
           "Add constraints or a shift, or use solve for a consistent system",
       );
     }

@@ -11,9 +11,9 @@ const TASK = { first: 0, end: 1, done: 2, factor: 3, rows: 5, output: 7 } as con
 const REGIONS = ["factor", "rows", "output"] as const;
 /** Modelled flops: what is worth sharing between threads, and what one thread does between two places to stop. */
 const WORTH_SHARING = 2e7;
-const UNINTERRUPTED = 3e9;
+const UNINTERRUPTED = 1.5e9;
 /** Room for delayed pivots, as a multiple of the prediction. A task that runs out starts again with more. */
-const INDEFINITE_ROOM = 1.25;
+const INDEFINITE_ROOM = 1.1;
 const MORE_ROOM = 2;
 
 /** Factors the fronts of a problem, wave by wave up the tree. */
@@ -56,7 +56,8 @@ export class Multifrontal {
   private *complete(tasks: Task[]): Steps<void> {
     for (let room = this.room; tasks.length > 0; room *= MORE_ROOM) {
       tasks = yield* this.attempt(tasks, room);
-      if (tasks.length > 0) this.room = INDEFINITE_ROOM;
+      // Where one task ran out, those above it are likely to.
+      if (tasks.length > 0) this.room = Math.min(MORE_ROOM, Math.max(INDEFINITE_ROOM, this.room ** 2));
       yield;
     }
   }

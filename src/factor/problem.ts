@@ -32,6 +32,7 @@ export function* storeProblem(
   plan: Plan,
   matrix: Csr,
   keepsFactor: boolean,
+  shift: number,
 ): Steps<Problem> {
   const { describeMatrix, describeResults, describeTree, structureBytes, listBelow } = kernels();
   const { rows } = matrix;
@@ -42,7 +43,7 @@ export function* storeProblem(
   const [scale, diagonal, coupling, spectrum] = [0, 1, 2, 3].map(() => passing.f64(rows, PURPOSE));
   const mayBeDefinite = equilibrate(threads, [rows, indptr, indices, values], scale, spectrum, record);
   const tree = passing.store(plan.tree.record, PURPOSE);
-  describeMatrix(record, indptr, indices, values, scale.byteOffset);
+  describeMatrix(record, indptr, indices, values, scale.byteOffset, shift);
   describeTree(record, tree, passing.allocate(structureBytes(tree), PURPOSE));
   describeResults(
     record,

@@ -9,6 +9,7 @@ import { divideWave, type Task } from "./schedule.js";
 const WIDTH = 4;
 /** Doubles of L that are worth a fork and a join. */
 const WORTH_SHARING = 40_000;
+const WORTH_THREADS = 200_000;
 /** Threads share a front by this many columns at a time, whose triangle one of them solves alone. */
 const SHARED_COLUMNS = 128;
 
@@ -27,6 +28,7 @@ export class Substitution {
   private readonly fronts: Int32Array;
   /** The length of the work vector. */
   private readonly places: number;
+  private readonly work: number;
   private readonly tasksByWave: Task[][];
   private readonly wavesByThreads = new Map<number, Wave[]>();
 
@@ -55,17 +57,20 @@ export class Substitution {
     this.record = record;
     this.fronts = fronts;
     this.places = firstTail[tasks.length];
+    this.work = tasks.reduce((sum, task) => sum + task.solveWork, 0);
     this.tasksByWave = waves;
   }
 
   /** Y = A⁻¹·X, where Y may be X. */
   solve(threads: number, X: Block, Y: Block): void {
     const { describeSolve, loadTask } = kernels();
+    if (this.work < WORTH_THREADS) threads = 1;
     const waves = this.waves(threads);
     withScope((scope) => {
-      const w = scope.allocate(8 * this.places * (X.cols > 1 ? WIDTH : 1), "A solve's work vector");
-      for (let j = 0; j < X.cols; j += WIDTH) {
-        const cols = Math.min(WIDTH, X.cols - j);
+      const w = scope.allocate(8 * this.places * (X.cols > 2 ? WIDTH : 1), "A solve's work vector");
+      for (let j = 0, cols = 0; j < X.cols; j += cols) {
+        // Two vectors go through sooner one by one than in a block that is half empty.
+        cols = X.cols - j > 2 ? Math.min(WIDTH, X.cols - j) : 1;
         const width = cols > 1 ? WIDTH : 1;
         describeSolve(this.record, w, X.columnPointer(j), Y.columnPointer(j), X.ld, cols);
         for (let level = 1; level < waves.length; level++)

@@ -15,6 +15,9 @@ import { Substitution } from "./substitution.js";
 
 export { type Analysis, analyze } from "./analysis.js";
 
+/** Modelled flops that take about as long as starting a worker. */
+const WORTH_THREADS = 5e8;
+
 /** How many eigenvalues of a symmetric matrix have each sign. */
 export interface Inertia {
   negative: number;
@@ -40,6 +43,8 @@ export interface FactorOptions {
   definite?: boolean;
   /** Keeps nothing in the arena, and offers no inverse. */
   inertiaOnly?: boolean;
+  /** Added to the diagonal of the equilibrated matrix, whose rows have largest entries near 1. */
+  shift?: number;
 }
 
 /**
@@ -51,7 +56,7 @@ export function* factorSymmetric(
   scope: Scope,
   analysis: Analysis,
   matrix: Csr,
-  { definite, inertiaOnly = false }: FactorOptions = {},
+  { definite, inertiaOnly = false, shift = 0 }: FactorOptions = {},
 ): Steps<SymmetricFactor> {
   const { plan } = analysis;
   const bytes = inertiaOnly ? analysis.inertiaBytes : analysis.bytes;
@@ -59,8 +64,10 @@ export function* factorSymmetric(
   const [kept, passing] = [scope.child(), scope.child()];
   let substitution: Substitution | undefined;
   try {
-    const problem = yield* storeProblem(run.threads, kept, passing, plan, matrix, !inertiaOnly);
-    yield* new Multifrontal(run.threads, problem, kept, passing, definite === false || !problem.mayBeDefinite).factor();
+    const threads =
+      plan.schedule.tasks.reduce((sum, task) => sum + task.factorWork, 0) < WORTH_THREADS ? 1 : run.threads;
+    const problem = yield* storeProblem(threads, kept, passing, plan, matrix, !inertiaOnly, shift);
+    yield* new Multifrontal(threads, problem, kept, passing, definite === false || !problem.mayBeDefinite).factor();
     const summary = summarize(passing, problem);
     if (!inertiaOnly) substitution = new Substitution(kept, passing, problem);
     const cost = 2 * summary.entries + 100 * plan.tree.fronts + 10 * matrix.rows;

@@ -27,10 +27,8 @@ export function chooseVariable(variables: Variable[], { variable, vectors }: Req
   const likely =
     (vectors ? [[...matrices, ...columns]] : [matrices, columns]).find((some) => some.length > 0) ?? variables;
   if (likely.length === 1) return likely[0];
-
-  throw new InputError(
-    `the file holds several matrices: ${listed(likely)}. Choose one with --variable, or as FILE:NAME`,
-  );
+  const remedy = vectors ? "by writing FILE:NAME" : "with --variable";
+  throw new InputError(`the file holds several matrices: ${listed(likely)}. Choose one ${remedy}`);
 }
 
 export function listOf(names: string[]): string {

@@ -1,2 +1,1 @@
 export { readMatrix, readMatrixFile } from "./read.js";
-export { writeMatrix } from "./write.js";

@@ -26,6 +26,7 @@ export function assemblePanel(work: Workspace, first: i32): void {
       if (variable < firstVariable + j) continue;
       column[work.localRow[variable]] = problem.values[p] * rowScale * problem.scale[indices[p]];
     }
+    column[j] += problem.shift;
   }
   addChildren(work, first, end, work.panel, size);
 }

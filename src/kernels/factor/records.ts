@@ -9,6 +9,8 @@ export class Problem {
   values: Doubles;
   /** By row of the matrix. */
   scale: Doubles;
+  /** Added to the diagonal after scaling. */
+  shift: f64;
   rowOf: Ints;
   variableOf: Ints;
   /** By front: its own variables, those below them, and its place in the tree. */
@@ -122,12 +124,20 @@ export class Workspace {
   roundingLevel: f64;
 }
 
-export function describeMatrix(record: usize, indptr: usize, indices: usize, values: usize, scale: usize): void {
+export function describeMatrix(
+  record: usize,
+  indptr: usize,
+  indices: usize,
+  values: usize,
+  scale: usize,
+  shift: f64,
+): void {
   const problem = changetype<Problem>(record);
   problem.indptr = ints(indptr);
   problem.indices = ints(indices);
   problem.values = doubles(values);
   problem.scale = doubles(scale);
+  problem.shift = shift;
 }
 
 export function describeResults(

@@ -1,10 +1,10 @@
 // The steps of nested dissection and of recursive bisection. A piece is a stretch of the order, rearranged in place.
 import { Ints, ints, Region } from "../arrays";
 import { bisect, splitComponents } from "./bisect";
-import { extractGraph, searchAll } from "./graph";
+import { extractGraph, Graph, search, searchAll, spread } from "./graph";
 import { continueMinimumDegree } from "./minimum-degree";
 import { emptyQuotientGraph, linkVariables, quotientGraphBytes } from "./quotient-graph";
-import { BETWEEN, EXACT, LENIENT, newSeparator } from "./separator";
+import { BETWEEN, EXACT, LENIENT, newSeparator, recount, Separator } from "./separator";
 
 /** `sparse/ordering/pieces.ts` fills it, and reads the sizes of the sides. */
 @unmanaged
@@ -69,7 +69,7 @@ export function dissectPiece(
   atomic.store<i32>(benches, 0);
 }
 
-/** Rearranges a piece into side 0, the separator and side 1, each breadth first. */
+/** Rearranges a piece into side 0, side 1 and the separator, each breadth first. With `exact`, see `lineUp`. */
 function split(
   memory: Region,
   indptr: Ints,
@@ -89,6 +89,8 @@ function split(
   if (!exact && reached < count - count / 8) splitComponents(graph, separator, queue, spare);
   else bisect(memory, graph, separator, queue[reached - 1], queue, spare);
 
+  if (exact) lineUp(graph, separator, queue, spare);
+
   const next = separator.weights;
   piece.firstSide = next[0];
   piece.secondSide = next[1];
@@ -105,6 +107,29 @@ function split(
     piece.firstEntries += select<i32>(length, 0, side == 0);
     piece.secondEntries += select<i32>(length, 0, side == 1);
   }
+}
+
+/**
+ * Orders the nodes for a cut at exactly side 0's share. The side that is short takes in the separator, and then the other
+ * side's nearest nodes. All then count as one side, so that the order stands.
+ */
+function lineUp(graph: Graph, separator: Separator, queue: Ints, seen: Ints): void {
+  const nodes = graph.nodes;
+  const side = separator.side;
+  const short = <i32>(<f32>separator.weights[0] > separator.share * <f32>nodes);
+  let tail = 0;
+  for (let node = 0; node < nodes; node++) {
+    seen[node] = <i32>(side[node] == short);
+    if (seen[node]) queue[tail++] = node;
+  }
+  tail = spread(graph, queue, 0, tail, seen);
+  for (let node = 0; tail < nodes; node++) if (!seen[node]) tail = search(graph, node, queue, tail, seen);
+  if (short == 1) {
+    seen.copy(queue, nodes);
+    for (let i = 0; i < nodes; i++) queue[i] = seen[nodes - 1 - i];
+  }
+  side.fill(0, nodes);
+  recount(graph, separator);
 }
 
 /**

@@ -56,7 +56,11 @@ export function extractGraph(
 export function search(graph: Graph, root: i32, queue: Ints, head: i32, seen: Ints): i32 {
   queue[head] = root;
   seen[root] = 1;
-  let tail = head + 1;
+  return spread(graph, queue, head, head + 1, seen);
+}
+
+/** The same from all of `queue[head..tail]`. */
+export function spread(graph: Graph, queue: Ints, head: i32, tail: i32, seen: Ints): i32 {
   while (head < tail) {
     const end = tail;
     tail = expand(graph.start, graph.neighbours, queue, head, end, seen);

@@ -42,7 +42,7 @@ export class Pieces {
     this.order = order;
   }
 
-  /** With `exact`, the sides get their shares even where that takes a larger separator. */
+  /** With `exact`, there are no sides: each piece is left in an order to be cut at just its share. */
   *process(pieces: Piece[], exact: boolean): Steps<Sides[]> {
     const sides: Sides[] = [];
     for (let first = 0, end = 0; first < pieces.length; first = end) {

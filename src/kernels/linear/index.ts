@@ -1,2 +1,0 @@
-export * from "./conjugate";
-export * from "./powers";
