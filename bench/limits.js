@@ -37,7 +37,7 @@ export async function run({ repeats }) {
 }
 
 /** The kernels are not exported, so a script that times one is bundled from the source. */
-async function bundle(name) {
+export async function bundle(name) {
   const outfile = here(`../node_modules/.cache/ritz/${name.replace(/js$/, "mjs")}`);
   await build({ entryPoints: [here(name)], outfile, bundle: true, format: "esm", platform: "node" });
   return outfile;

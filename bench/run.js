@@ -8,7 +8,7 @@ import { WORKLOADS } from "./workloads/index.js";
 /** What is reported beside the workloads. Each module exports `run({ peers, repeats })`. */
 const SECTIONS = {
   limits: "./limits.js",
-  read: "./read.js",
+  fill: "./fill.js",
 };
 
 const { values: flags, positionals } = parseArgs({

@@ -1,5 +1,4 @@
 import { EIGEN_WORKLOADS } from "./eigen.js";
-import { LINEAR_WORKLOADS } from "./linear.js";
 
 /**
  * A workload has:
@@ -11,5 +10,4 @@ import { LINEAR_WORKLOADS } from "./linear.js";
  */
 export const WORKLOADS = {
   ...EIGEN_WORKLOADS,
-  ...LINEAR_WORKLOADS,
 };
