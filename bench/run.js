@@ -9,6 +9,7 @@ import { WORKLOADS } from "./workloads/index.js";
 const SECTIONS = {
   limits: "./limits.js",
   fill: "./fill.js",
+  read: "./read.js",
 };
 
 const { values: flags, positionals } = parseArgs({

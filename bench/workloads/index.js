@@ -1,4 +1,5 @@
 import { EIGEN_WORKLOADS } from "./eigen.js";
+import { LINEAR_WORKLOADS } from "./linear.js";
 
 /**
  * A workload has:
@@ -10,4 +11,5 @@ import { EIGEN_WORKLOADS } from "./eigen.js";
  */
 export const WORKLOADS = {
   ...EIGEN_WORKLOADS,
+  ...LINEAR_WORKLOADS,
 };

@@ -3,10 +3,11 @@ import { eigsh } from "../eigen/eigsh.js";
 import { METHODS } from "../eigen/methods/table.js";
 import { checkEigshOptions, type EigshOptions, TRANSFORMS, WHICH } from "../eigen/options.js";
 import type { EigshResult } from "../eigen/result.js";
-import { addInputOptions, type InputFlags, loadMatrix } from "./input.js";
+import { addInputOptions, type InputFlags, loadCompanion, loadSymmetric } from "./input.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
 import { runSolver } from "./run-solver.js";
 import { addSolverOptions, listMethods, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
+import { addVectorOptions, prepareVectors, type VectorFlags } from "./vectors.js";
 
 const OPTION_FLAGS = [
   "k",
@@ -24,7 +25,7 @@ const OPTION_FLAGS = [
   "tol",
 ] as const;
 
-interface EigsFlags extends SolverFlags, InputFlags, Pick<EigshOptions, (typeof OPTION_FLAGS)[number]> {
+interface EigsFlags extends SolverFlags, InputFlags, VectorFlags, Pick<EigshOptions, (typeof OPTION_FLAGS)[number]> {
   mass?: string;
 }
 
@@ -60,6 +61,7 @@ export function addEigsCommand(program: Command): void {
     .option("--basis-size <count>", "the most vectors in the basis", parseNumber)
     .option("--block-size <count>", "vectors that advance together", parseNumber)
     .option("-s <count>", "steps between two orthogonalizations", parseNumber);
+  addVectorOptions(command, "the eigenvectors");
   addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
 }
 
@@ -67,15 +69,19 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
   const options = pick(flags, OPTION_FLAGS);
   // A mistyped option should not wait for a large file.
   checkEigshOptions({ ...options, ...(flags.mass && { M: { rows: 0, cols: 0, data: new Float64Array() } }) });
-  const { matrix } = await loadMatrix(source, flags);
-  const mass = flags.mass === undefined ? undefined : await loadMatrix(flags.mass, flags);
+  const files = await prepareVectors(flags, [source, flags.mass]);
+  const loaded = await loadSymmetric(source, flags);
+  const { matrix, ids } = loaded;
+  const M = await loadCompanion(flags.mass, flags, loaded);
+  const start = await files.readStart({ length: matrix.rows, ids });
   await runSolver(
     flags,
-    (common) => eigsh(matrix, { ...options, ...common, M: mass?.matrix }),
-    (result, isComplete) => {
+    (common) => eigsh(matrix, { ...options, ...common, M, start }),
+    async (result, isComplete) => {
       if (flags.verbose) printDecisions(result.decisions, result.stats);
       if (flags.json) printJson(result, ["vectors"]);
       else printPairs(result, isComplete);
+      await files.write(isComplete && result.vectors, { length: matrix.rows, ids, values: result.values });
     },
   );
 }

@@ -4,6 +4,7 @@ import { fromGalleryName } from "../gallery/names.js";
 import { READ_FORMATS, type ReadOptions } from "../io/options.js";
 import { InputError } from "../runtime/errors.js";
 import type { SparseMatrix } from "../sparse/sparse-matrix.js";
+import { isExactlySymmetric } from "../sparse/symmetry.js";
 
 /** The flags of `addInputOptions`, as commander gives them. A command's other flags may come along. */
 export interface InputFlags extends Omit<ReadOptions, "base" | "name"> {
@@ -39,16 +40,48 @@ export async function loadMatrix(source: string, flags: InputFlags): Promise<Loa
   const built = existsSync(source) ? undefined : fromGalleryName(source);
   if (built) return { matrix: built, format: "gallery" };
 
-  const { format, variable, symmetric, header, decimal, encoding, threads } = flags;
+  const { path, variable = flags.variable } = splitVariable(source);
+  const { format, symmetric, header, decimal, encoding, threads } = flags;
   const base = flags.base === undefined ? undefined : (Number(flags.base) as 0 | 1);
-  const name = source === "-" ? "standard input" : source;
+  const name = source === "-" ? "standard input" : path;
   const options = { format, variable, base, symmetric, header, decimal, encoding, threads, name };
   const { notes, ...file } =
     source === "-"
       ? await (await import("../io/read.js")).decodeMatrix(standardInput(), options)
-      : await (await import("../node/read.js")).readMatrixFile(source, options);
+      : await (await import("../node/read.js")).readMatrixFile(path, options);
   for (const note of notes) console.error(`ritz: ${name}: ${note}`);
   return file;
+}
+
+/** For a command that needs symmetry, which an edge list that gives each edge once lacks. */
+export async function loadSymmetric(source: string, flags: InputFlags): Promise<LoadedMatrix> {
+  const loaded = await loadMatrix(source, flags);
+  if (loaded.format === "edges" && flags.symmetric === undefined && !isExactlySymmetric(loaded.matrix.csr)) {
+    console.error(`ritz: ${source}: edges are read as directed. Add --symmetric to take each both ways`);
+  }
+  return loaded;
+}
+
+/** A second matrix, such as a mass matrix, whose rows must mean what those of `first` do. --variable is not for it. */
+export async function loadCompanion(
+  source: string | undefined,
+  flags: InputFlags,
+  first: LoadedMatrix,
+): Promise<SparseMatrix | undefined> {
+  if (source === undefined) return undefined;
+  const { matrix, ids } = await loadMatrix(source, { ...flags, variable: undefined });
+  const row = first.ids && ids ? first.ids.findIndex((id, k) => id !== ids[k]) : -1;
+  if (row >= 0) {
+    const id = JSON.stringify(first.ids?.[row]);
+    throw new InputError(`${source}: its rows are not those of the first matrix, whose row ${row + 1} is ${id}`);
+  }
+  return matrix;
+}
+
+/** FILE:NAME picks a variable for one argument alone, as when K and M share a .mat file. */
+export function splitVariable(source: string): { path: string; variable?: string } {
+  const [, path, variable] = /^(.{2,}):([^:]+)$/s.exec(source) ?? [];
+  return path && !existsSync(source) && existsSync(path) ? { path, variable } : { path: source };
 }
 
 let inputTaken = false;

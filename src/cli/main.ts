@@ -1,7 +1,10 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { ConvergenceError, InputError } from "../runtime/errors.js";
+import { addConvertCommand } from "./convert.js";
 import { addEigsCommand } from "./eigs.js";
+import { addGalleryCommand } from "./gallery.js";
+import { addInfoCommand } from "./info.js";
 
 declare const RITZ_VERSION: string;
 
@@ -14,6 +17,9 @@ const program = new Command("ritz")
   .showHelpAfterError("Add --help for the options and examples.")
   .exitOverride();
 addEigsCommand(program);
+addInfoCommand(program);
+addConvertCommand(program);
+addGalleryCommand(program);
 
 // A reader such as `head` may close the pipe early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -76,7 +76,7 @@ export async function* tarMembers(source: ByteSource): AsyncGenerator<Member> {
   // The strict mode would refuse the leftovers that old tar programs pad an archive with.
   for await (const { header, body } of guarded(streamOf(owned()).pipeThrough(createTarDecoder({ strict: false })))) {
     if (header.type === "file") yield { name: header.name, open: () => whole(body, header.size) };
-    // A damaged archive shows when the next member is asked for.
-    if (!body.locked) await body.cancel().catch(() => {});
+    // Cancelling a body that has wholly arrived would make the decoder lose the next one, so it is read out.
+    if (!body.locked) await new ByteSource(guarded(body)).skip();
   }
 }

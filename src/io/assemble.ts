@@ -1,6 +1,6 @@
 import { InputError } from "../runtime/errors.js";
 import { accumulate, type Csr, canonicalize, transpose } from "../sparse/csr.js";
-import { checkEntryCount } from "./limits.js";
+import { checkEntryCount, checkSize } from "./limits.js";
 import { Triplets } from "./triplets.js";
 
 export type Symmetry = "general" | "symmetric" | "skew-symmetric" | "hermitian";
@@ -20,6 +20,7 @@ const AGREEMENT = 1e-12;
  * also listed. The triplets are used up.
  */
 export function assemble(rows: number, cols: number, entries: Triplets, symmetry: Symmetry = "general"): Csr {
+  checkSize(rows, cols, entries.count);
   if (symmetry === "general") return groupByRow(rows, cols, entries);
   if (rows !== cols) throw new InputError(`a ${symmetry} matrix must be square, but this one is ${rows}×${cols}`);
   return inBothTriangles(entries)

@@ -27,8 +27,10 @@ export function chooseVariable(variables: Variable[], { variable, vectors }: Req
   const likely =
     (vectors ? [[...matrices, ...columns]] : [matrices, columns]).find((some) => some.length > 0) ?? variables;
   if (likely.length === 1) return likely[0];
-  const remedy = vectors ? "by writing FILE:NAME" : "with --variable";
-  throw new InputError(`the file holds several matrices: ${listed(likely)}. Choose one ${remedy}`);
+
+  throw new InputError(
+    `the file holds several matrices: ${listed(likely)}. Choose one with --variable, or as FILE:NAME`,
+  );
 }
 
 export function listOf(names: string[]): string {

@@ -1,3 +1,4 @@
+import { InputError } from "../runtime/errors.js";
 import type { DenseMatrix } from "../space/dense-matrix.js";
 import type { Csr } from "../sparse/csr.js";
 import type { ReadFormat, ReadOptions } from "./options.js";
@@ -36,4 +37,13 @@ export function toDense(matrix: Csr | Dense): Dense {
     return data;
   };
   return { rows, cols, data: spread(values), ...(imag && { imag: spread(imag) }) };
+}
+
+export function checkFinite(dense: Dense): Dense {
+  const { rows, data } = dense;
+  const bad = data.findIndex((value) => !Number.isFinite(value));
+  if (bad < 0) return dense;
+  throw new InputError(
+    `The array holds ${data[bad]} at row ${bad % rows}, column ${Math.floor(bad / rows)} (counting from 0)`,
+  );
 }

@@ -11,6 +11,10 @@ export const MAX_HELD_BYTES: number = 2 ** 32 - 1;
 /** Ids that are words go through a `Map`, which holds no more. */
 export const MAX_WORD_IDS: number = 2 ** 24 - 1;
 
+/** Past this many rows or columns there must be entries to match, or one damaged size would cost gigabytes. */
+const MAX_EMPTY_DIMENSION = 2 ** 24;
+const MAX_ROWS_PER_ENTRY = 1000;
+
 /** Why a matrix of the size that a header claims cannot be read, or undefined when it can. */
 export function sizeFault(rows: number, cols: number, entries: number): string | undefined {
   if (![rows, cols, entries].every((size) => Number.isInteger(size) && size >= 0)) {
@@ -18,6 +22,9 @@ export function sizeFault(rows: number, cols: number, entries: number): string |
   }
   if (Math.max(rows, cols) > MAX_DIMENSION) {
     return `a ${rows}×${cols} matrix is too large: the limit is ${MAX_DIMENSION} rows or columns`;
+  }
+  if (Math.max(rows, cols) > Math.max(MAX_EMPTY_DIMENSION, MAX_ROWS_PER_ENTRY * entries)) {
+    return `${rows}×${cols} is too large for ${entries} entries: past ${MAX_EMPTY_DIMENSION} rows or columns, the limit is ${MAX_ROWS_PER_ENTRY} to an entry`;
   }
   return entries > MAX_ENTRIES ? `a matrix of ${entries} entries is too large: the limit is ${MAX_ENTRIES}` : undefined;
 }

@@ -6,7 +6,7 @@ import { checkEntries } from "../sparse/validate.js";
 import { completeMirror, onlyTriangle } from "./assemble.js";
 import { ByteSource, bytesOf, type Chunks } from "./bytes/byte-source.js";
 import { chunksOf } from "./bytes/compression.js";
-import { type Contents, type Dense, isDense, type Request, toDense } from "./contents.js";
+import { type Contents, checkFinite, type Dense, isDense, type Request, toDense } from "./contents.js";
 import { readDofMap } from "./formats/calculix.js";
 import { checkSize } from "./limits.js";
 import { openContents, unzipped } from "./open.js";
@@ -47,13 +47,7 @@ export async function decodeColumns(data: FileData, options: ReadOptions): Promi
   return withSource(data, options.name, async (source) => {
     const { matrix, ids } = await openContents(source, { ...options, vectors: true, notes: [] });
     checkSize(matrix.rows, matrix.cols, matrix.rows * matrix.cols);
-    const dense = toDense(matrix);
-    const bad = dense.data.findIndex((value) => !Number.isFinite(value));
-    if (bad >= 0) {
-      const place = `row ${(bad % dense.rows) + 1} of column ${Math.floor(bad / dense.rows) + 1}`;
-      throw new InputError(`${place} is ${dense.data[bad]}`);
-    }
-    return { ...dense, ids };
+    return { ...checkFinite(toDense(matrix)), ids };
   });
 }
 

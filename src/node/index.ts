@@ -1,1 +1,2 @@
 export { readMatrix, readMatrixFile } from "./read.js";
+export { writeMatrix } from "./write.js";

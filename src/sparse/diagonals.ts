@@ -36,9 +36,19 @@ export function storeByDiagonals(matrix: Csr, scale: number, scope: Scope): Stor
     name: "diagonals",
     cost,
     bytes: 8 * writer.used + 4 * slices,
+    band: { table: patterns, reach: reachOf(matrix) },
     step: (threads, { product, current, previous }, x, own, z, y) =>
       parallel(threads, "diagonalsChunk", chunks, size, slices, patterns, product, x, current, own, previous, z, y),
   };
+}
+
+function reachOf({ rows, indptr, indices }: Csr): number {
+  let reach = 0;
+  for (let row = 0; row < rows; row++) {
+    if (indptr[row] === indptr[row + 1]) continue;
+    reach = Math.max(reach, row - indices[indptr[row]], indices[indptr[row + 1] - 1] - row);
+  }
+  return reach;
 }
 
 function countDiagonals(

@@ -7,6 +7,8 @@ export interface Storage {
   readonly cost: number;
   /** What a product reads of the matrix. */
   readonly bytes: number;
+  /** Storage by diagonals only, for kernels that fuse its product: the slices' patterns, and the farthest diagonal. */
+  readonly band?: { table: number; reach: number };
   /** y = product·A·x + current·own + previous·z */
   step(threads: number, step: RecurrenceStep, x: number, own: number, z: number, y: number): void;
   /** The same for a square matrix on four interleaved vectors, where that is quicker than one by one. */

@@ -31,7 +31,7 @@ export class StoredOperator implements Operator {
   readonly space: Space;
   readonly cost: number;
   readonly storage: Storage;
-  private readonly counted: boolean;
+  readonly counted: boolean;
   /** A rectangular matrix has no x of the result's length, so its kernels read these zeros in that place. */
   private readonly zeros: Block | undefined;
   /** A second copy of a scattered matrix, in a better numbering. The first long recurrence makes it. */

@@ -4,7 +4,7 @@ import { type Csr, entryAt, transpose } from "./csr.js";
 import { addMatrices } from "./sum.js";
 
 /** Asymmetry up to this, relative to the two rows' largest entries, is rounding from assembly or from a file. */
-const ROUNDING = 1e-12;
+export const ROUNDING = 1e-12;
 
 /** Whether a square matrix equals its transpose, in pattern and in every bit. */
 export function isExactlySymmetric({ rows, indptr, indices, values }: Csr): boolean {

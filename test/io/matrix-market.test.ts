@@ -66,6 +66,7 @@ describe("Matrix Market", () => {
     ["2 2 2; 1 1 1e308; 1 1 1e308", /Infinity at row 0/],
     ["9 9 1000000000000; 1 1 1", /Line 2: .*1000000000000 entries is too large/],
     ["1000000000000 1000000000000 1; 1 1 1", /Line 2: .*too large/],
+    ["400000000 400000000 1; 1 1 1", /Line 2: .*too large for 1 entries/],
     ["9 9 900000000; 1 1 1", /Line 3: .*cut short/],
   ])("refuses %s", (body, message) => expectRefusal(decodeMatrix(mtx(GENERAL, body)), message));
 

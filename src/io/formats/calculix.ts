@@ -18,6 +18,7 @@ export async function readCalculix(lines: Lines, { symmetric, threads }: Request
   const entries = await readEntries(new Fields(lines), {
     rows: MAX_DIMENSION,
     cols: MAX_DIMENSION,
+    indexed: true,
     values: 1,
     threads,
   });

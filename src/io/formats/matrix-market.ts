@@ -6,7 +6,6 @@ import { quote } from "../text/encoding.js";
 import { readEntries } from "../text/entries.js";
 import { Fields } from "../text/fields.js";
 import type { Lines } from "../text/lines.js";
-import { Doubles } from "../triplets.js";
 
 export const BANNER: RegExp = /^\s*%+\s*MatrixMarket(?:\s|$)/i;
 
@@ -42,9 +41,9 @@ export async function readMatrixMarket(lines: Lines, request: Request): Promise<
   if (banner.symmetry !== "general" && rows !== cols) {
     throw lines.fault(`a ${banner.symmetry} matrix must be square, but this one is ${rows}×${cols}`);
   }
-  if (isArray) return { format: "mtx", matrix: await readArray(fields, rows, cols, banner) };
+  if (isArray) return { format: "mtx", matrix: await readArray(fields, rows, cols, banner, request.threads) };
 
-  const entries = await readEntries(fields, { rows, cols, values, count, threads: request.threads });
+  const entries = await readEntries(fields, { rows, cols, indexed: true, values, count, threads: request.threads });
   const symmetry = request.symmetric === false ? "general" : banner.symmetry;
   return { format: "mtx", matrix: assemble(rows, cols, entries, symmetry) };
 }
@@ -75,30 +74,26 @@ async function readBanner(lines: Lines): Promise<Banner> {
 }
 
 /** An array lists whole columns, or under a symmetry their parts in the lower triangle. */
-async function readArray(fields: Fields, rows: number, cols: number, { values, symmetry }: Banner): Promise<Dense> {
+async function readArray(
+  fields: Fields,
+  rows: number,
+  cols: number,
+  { values, symmetry }: Banner,
+  threads?: number,
+): Promise<Dense> {
   const belowDiagonal = symmetry === "skew-symmetric" ? 1 : 0;
   const count = symmetry === "general" ? rows * cols : (rows * (rows + 1)) / 2 - belowDiagonal * rows;
-  const list = new Doubles();
-  await fields.each(() => {
-    fields.expect(values, values === 1 ? "one value" : "a real and an imaginary part");
-    if (list.count === count * values)
-      throw fields.fault(`there are more than the ${count} entries of this ${symmetry} array`);
-    for (let k = 0; k < values; k++) list.push(fields.number(k));
-  });
-  if (list.count < count * values) {
-    throw fields.fault(`the file is cut short: it ends after ${list.count / values} of ${count} entries`);
-  }
-  const listed = list.view();
-  const unpack = (part: number): Float64Array => {
+  const { re, im } = await readEntries(fields, { rows, cols, indexed: false, values, count, threads });
+  const unpack = (listed: Float64Array, part: number): Float64Array => {
+    if (symmetry === "general") return listed.subarray(0, count);
     const data = new Float64Array(rows * cols);
-    if (symmetry === "general") return data.map((_, at) => listed[at * values + part]);
-    for (let j = 0, p = part; j < cols; j++) {
-      for (let i = j + belowDiagonal; i < rows; i++, p += values) {
+    for (let j = 0, p = 0; j < cols; j++) {
+      for (let i = j + belowDiagonal; i < rows; i++, p++) {
         data[j + i * rows] = MIRROR_SIGNS[symmetry][part] * listed[p];
         data[i + j * rows] = listed[p];
       }
     }
     return data;
   };
-  return { rows, cols, data: unpack(0), ...(values === 2 && { imag: unpack(1) }) };
+  return { rows, cols, data: unpack(re, 0), ...(im && { imag: unpack(im, 1) }) };
 }

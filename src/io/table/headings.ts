@@ -38,14 +38,14 @@ export function namesDenseColumns(header: string[]): boolean {
   return columns.length > 0 && columns.every((cell, k) => new RegExp(`^(column|vector) ${k + 1}$`, "i").test(cell));
 }
 
-/** Whether a row is a header by its words alone. They must not be ids of the rows `below`. */
-export function isKnownHeader(cells: string[], below: string[][]): boolean {
+/** Whether a row is a header by its words alone. They must not be ids of the `others`. */
+export function isKnownHeader(cells: string[], others: string[][]): boolean {
   if (namesDenseColumns(cells)) return true;
   const pair = namedPair(cells);
   if (pair && cells[pair.columns[0]].length > 1) {
     return (
       pair.kind === "triplets" ||
-      !below.some((row) => pair.columns.some((k) => pair.columns.some((c) => row[k] === cells[c])))
+      !others.some((row) => pair.columns.some((k) => pair.columns.some((c) => row[k] === cells[c])))
     );
   }
   // Such as node1, node2 or gene_a, gene_b.
@@ -53,8 +53,8 @@ export function isKnownHeader(cells: string[], below: string[][]): boolean {
   const sharesStem = (cell: string): boolean => cell.toLowerCase().startsWith(stem.toLowerCase());
   return (
     stem !== undefined &&
-    below.length > 0 &&
+    others.length > 0 &&
     cells.length <= 3 &&
-    !below.some((row) => row.slice(0, 2).some(sharesStem))
+    !others.some((row) => row.slice(0, 2).some(sharesStem))
   );
 }

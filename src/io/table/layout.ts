@@ -45,20 +45,14 @@ export async function findLayout(sample: Sample, request: Request): Promise<Layo
   const lines = sample.lines.map((line, k) =>
     declared && k === 0 ? "" : attributes ? line.replace(ATTRIBUTES, "") : line,
   );
-  const text = new TextEncoder().encode(lines.join("\n"));
+  const text = lines.join("\n");
   const separator = declared ?? (await findSeparator(text, request));
   const all = await splitRows(text, separator);
   if (all.length === 0 && sample.complete) throw new InputError("the file holds no data");
   if (all.length === 0) throw new InputError("its first line is too long, or it has nothing but comments at its start");
 
   const width = commonWidth(all);
-  const typical = all.filter((row) => row.cells.length === width).slice(-Math.ceil(all.length / 2) - 1);
-  const tail =
-    typical.length > 1 && typical[0] === all.find((row) => row.cells.length === width) ? typical.slice(1) : typical;
-  const numeric = Array.from(
-    { length: width },
-    (_, k) => 2 * tail.filter((row) => looksNumeric(row.cells[k])).length >= tail.length,
-  );
+  const numeric = numericColumns(all);
   const { start, header } = findStart(all, numeric, request);
   const rows = all.slice(start).map((row) => row.cells);
   let margin = 0;
@@ -68,8 +62,8 @@ export async function findLayout(sample: Sample, request: Request): Promise<Layo
   return { separator, preamble, header, rows, complete, width, margin, numeric, attributes };
 }
 
-async function splitRows(text: Uint8Array, separator: string): Promise<Row[]> {
-  const fields = new Fields(new Lines(new ByteSource([text])), separator);
+async function splitRows(text: string, separator: string): Promise<Row[]> {
+  const fields = new Fields(new Lines(new ByteSource([new TextEncoder().encode(text)])), separator);
   const rows: Row[] = [];
   while (rows.length < MOST_ROWS && (await fields.next()))
     rows.push({ line: fields.lines.number, cells: fields.texts() });
@@ -89,15 +83,27 @@ function commonWidth(rows: Row[]): number {
   return best;
 }
 
-async function findSeparator(text: Uint8Array, { decimal }: Request): Promise<string> {
-  const regular = (rows: Row[]): Row[] => rows.filter((row, _, all) => row.cells.length === widthOf(all));
-  const widths = new Map<Row[], number>();
-  const widthOf = (rows: Row[]): number => widths.get(rows) ?? widths.set(rows, commonWidth(rows)).get(rows) ?? 0;
-  const byBlanks = await splitRows(text, BLANKS);
+function regular(rows: Row[]): Row[] {
+  const width = commonWidth(rows);
+  return rows.filter(({ cells }) => cells.length === width);
+}
+
+/** By a vote of the rows, leaving out those that may be headings. */
+function numericColumns(rows: Row[]): boolean[] {
+  const full = regular(rows).map((row) => row.cells);
+  const withNumbers = full.findIndex((cells) => cells.some(looksNumeric));
+  const voters = withNumbers >= 0 && withNumbers < LONGEST_PREAMBLE ? full.slice(withNumbers) : full;
+  const share = (k: number): number => voters.filter((cells) => looksNumeric(cells[k])).length / voters.length;
+  return full[0].map((_, k) => share(k) >= 0.5);
+}
+
+async function findSeparator(written: string, { decimal }: Request): Promise<string> {
+  const unquoted = written.replace(/"[^"\n]*"/g, "");
+  const byBlanks = await splitRows(written, BLANKS);
   for (const separator of [";", "\t", ",", "|"]) {
-    if (!text.includes(separator.charCodeAt(0))) continue;
-    if (separator === "," && decimal === "comma" && !text.includes('"'.charCodeAt(0))) continue;
-    const rows = regular(await splitRows(text, separator));
+    if (!unquoted.includes(separator)) continue;
+    if (separator === "," && decimal === "comma" && unquoted === written) continue;
+    const rows = regular(await splitRows(written, separator));
     const last = rows.at(-1)?.cells ?? [];
     // Several numbers in one cell show that blanks separate them, and that this mark has another job.
     const crowded = last.some(
@@ -116,7 +122,7 @@ async function findSeparator(text: Uint8Array, { decimal }: Request): Promise<st
 function findStart(rows: Row[], numeric: boolean[], { header, notes }: Request): { start: number; header: string[] } {
   const early = rows.slice(0, LONGEST_PREAMBLE);
   const cells = rows.map((row) => row.cells);
-  const known = early.findIndex((row, k) => isKnownHeader(row.cells, cells.slice(k + 1)));
+  const known = early.findIndex((row, k) => isKnownHeader(row.cells, cells.toSpliced(k, 1)));
   const hasNumbers = (row: Row): boolean =>
     numeric.some(Boolean) && numeric.every((is, k) => !is || looksNumeric(row.cells[k] ?? ""));
   if (header !== false && known >= 0 && !early.slice(0, known).some(hasNumbers))
@@ -128,6 +134,8 @@ function findStart(rows: Row[], numeric: boolean[], { header, notes }: Request):
     numeric.some(Boolean) && numeric.every((is, k) => !is || !looksNumeric(row[k] ?? ""));
   const isTitle = (row: string[]): boolean =>
     row.length !== width && isWordy(row) && !row.slice(0, 2).every(looksNumeric);
+  const recurs = (k: number): boolean =>
+    width === 2 && cells.some((row, other) => other > k && row.some((cell) => cells[k].includes(cell)));
   // Above a column of row labels, the corner is empty or left out.
   const lacksCorner = (k: number): boolean =>
     k + 1 < rows.length &&
@@ -141,7 +149,7 @@ function findStart(rows: Row[], numeric: boolean[], { header, notes }: Request):
   for (; start < Math.min(early.length, rows.length - 1); start++) {
     const row = cells[start];
     if (header !== false && lacksCorner(start)) found = row.length === width ? row : ["", ...row];
-    else if (header !== false && row.length === width && namesNumbers(row)) found = row;
+    else if (header !== false && row.length === width && namesNumbers(row) && !recurs(start)) found = row;
     else if (!isTitle(row)) break;
     else if (!numeric[0]) notes.push(`line ${rows[start].line} is taken as a title`);
   }

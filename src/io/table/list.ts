@@ -131,11 +131,8 @@ function placeTriplets(
   const { ends, re, im } = list;
   const base = statedBase ?? guessBase(ends, request);
   for (let t = 0; t < ends.length; t++) ends[t] -= base;
-  checkSize(
-    ends.reduce((most, index) => Math.max(most, index + 1), 0),
-    0,
-    re.length,
-  );
+  const order = ends.reduce((most, index) => Math.max(most, index + 1), 0);
+  checkSize(order, order, re.length);
   const entries = Triplets.fromPairs(ends, re, im);
   let [rows, cols] = entries.extent();
   // As for MATLAB's spconvert, a last entry of zero in the corner only gives the size.

@@ -96,7 +96,7 @@ function guessKind(layout: Layout, { notes }: Request): Kind {
   const numeric = layout.numeric.slice(margin);
   if (width === 1) return "dense";
   if (hasRowLabels(layout) && numeric.slice(1).every(Boolean)) {
-    const labelsMatch = rows.every((row, k) => row[margin] === header[margin + k + 1]);
+    const labelsMatch = width > 2 && rows.every((row, k) => row[margin] === header[margin + k + 1]);
     if (width > 3 || labelsMatch || header[margin] === "") return "dense";
   }
   if (!numeric[0] || !numeric[1] || (width === 3 && !numeric[2])) return "edges";

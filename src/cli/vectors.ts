@@ -1,0 +1,97 @@
+import type { Command } from "commander";
+import { InputError } from "../runtime/errors.js";
+import { splitVariable, standardInput } from "./input.js";
+import { checkOutput, writeOutput } from "./output.js";
+
+/** The matrix that vectors must fit. */
+interface Fit {
+  length: number;
+  ids?: readonly string[];
+}
+
+/** `length` gives the shape when there are no vectors. */
+interface About extends Partial<Fit> {
+  values?: Float64Array;
+}
+
+export interface VectorFlags {
+  vectors?: string;
+  start?: string;
+}
+
+/** Adds `--vectors` and `--start`. `what` names the result, as in "the eigenvectors". */
+export function addVectorOptions(command: Command, what: string): Command {
+  return command
+    .option("--vectors <file>", `write ${what} to a .csv, .mtx, .npy, .npz or .mat file`)
+    .option("--start <file>", "start from the vectors in a file, one a column");
+}
+
+/** What `--start` and `--vectors` do in a solver's command. Each does nothing without its flag. */
+export interface VectorFiles {
+  readStart(fit: Fit): Promise<Float64Array[] | undefined>;
+  /** A solver that stopped early gives `false`, so that an earlier result is not replaced by a worse one. */
+  write(vectors: readonly Float64Array[] | false, about: About): Promise<void>;
+}
+
+/** Call this first, with the paths of the matrices: it refuses a `--vectors` file that could not be written. */
+export async function prepareVectors(
+  { start, vectors: path }: VectorFlags,
+  inputs: (string | undefined)[],
+): Promise<VectorFiles> {
+  if (path === "-") throw new InputError("Vectors need a file of their own: standard output is for the results");
+  if (path !== undefined)
+    await checkOutput(
+      path,
+      inputs.map((input) => input && splitVariable(input).path),
+    );
+  return {
+    readStart: async (fit) => (start === undefined ? undefined : readVectors(start, fit)),
+    async write(vectors, about) {
+      if (path === undefined) return;
+      if (vectors) await writeVectors(path, vectors, about);
+      else console.error(`ritz: ${path} is not written, as the solver stopped early`);
+    },
+  };
+}
+
+/**
+ * The columns of a file of any format. Given `fit`, it checks their length, accepts them as rows instead,
+ * and follows the file's ids where both it and the matrix have them.
+ */
+export async function readVectors(source: string, fit?: Fit): Promise<Float64Array[]> {
+  const [{ decodeColumns }, { fileChunks }] = await Promise.all([import("../io/read.js"), import("../node/files.js")]);
+  const { path, variable } = splitVariable(source);
+  const name = path === "-" ? "standard input" : path;
+  const { rows, cols, data, imag, ids } = await decodeColumns(path === "-" ? standardInput() : fileChunks(path), {
+    name,
+    variable,
+  });
+  if (imag) throw new InputError(`${name}: the vectors are complex, but real ones are needed`);
+  if (data.length === 0) throw new InputError(`${name}: the file holds no vectors`);
+  if (fit ? rows !== fit.length && cols === fit.length : rows === 1) {
+    return Array.from({ length: rows }, (_, i) => Float64Array.from({ length: cols }, (_, j) => data[i + j * rows]));
+  }
+  if (fit && rows !== fit.length)
+    throw new InputError(`${name}: it is ${rows}×${cols}, but the vectors must have ${fit.length} entries`);
+  const columns = Array.from({ length: cols }, (_, j) => data.slice(j * rows, (j + 1) * rows));
+  if (!ids || !fit?.ids) return columns;
+
+  const rowOf = new Map(ids.map((id, row) => [id, row]));
+  const missing = fit.ids.find((id) => !rowOf.has(id));
+  if (missing !== undefined)
+    throw new InputError(`${name}: there is no row for the matrix's id ${JSON.stringify(missing)}`);
+  const order = fit.ids.map((id) => rowOf.get(id) as number);
+  return columns.map((column) => Float64Array.from(order, (row) => column[row]));
+}
+
+/** Writes vectors as the columns of a file, in the format that its name ends in. */
+export async function writeVectors(
+  path: string,
+  vectors: readonly Float64Array[],
+  { values, ids, length = vectors[0]?.length ?? ids?.length ?? 0 }: About = {},
+): Promise<void> {
+  const data = new Float64Array(length * vectors.length);
+  for (const [j, vector] of vectors.entries()) data.set(vector, j * length);
+  const matrix = { rows: length, cols: vectors.length, data };
+  await writeOutput(path, { matrix, vectors: true, values, ids }, await checkOutput(path));
+}

@@ -1,0 +1,134 @@
+// Incomplete LU, row by row. Saad, "ILUT: a dual threshold incomplete LU factorization", 1994.
+import type { Steps } from "../runtime/driver.js";
+import type { Csr } from "../sparse/csr.js";
+import { RowWriter, rowSizes } from "../sparse/rows.js";
+import { fromFactors, LEAST_PIVOT, ROWS_AT_ONCE, withShifts } from "./factored.js";
+import { entriesAt, type Preconditioner, type PreconditionerSettings, type Site } from "./preconditioner.js";
+import { SparseRow } from "./sparse-row.js";
+
+/** Entries below `drop` times their row's size go, and of the rest each triangle keeps A's count plus `fill`. */
+interface Thresholds {
+  drop: number;
+  fill: number;
+}
+
+/** Keeps the pattern of A. */
+export function ilu0(site: Site): Steps<Preconditioner> {
+  return incompleteLu(site, "ilu0", undefined);
+}
+
+export function ilut(site: Site, { drop = 1e-4, fill = 20 }: PreconditionerSettings): Steps<Preconditioner> {
+  return incompleteLu(site, "ilut", { drop, fill });
+}
+
+function incompleteLu(outer: Site, name: string, thresholds: Thresholds | undefined): Steps<Preconditioner> {
+  const matrix = entriesAt(outer);
+  const sizes = rowSizes(matrix);
+  return withShifts(outer, name, function* (site, shift) {
+    const elimination = new RowElimination(matrix, thresholds);
+    const { lower, pivots, upper } = elimination;
+    for (let row = 0; row < matrix.rows; row++) {
+      elimination.factorRow(row, sizes[row], shift);
+      if (!(Math.abs(pivots[row]) > LEAST_PIVOT * sizes[row] && Number.isFinite(pivots[row]))) return undefined;
+      if (row % (thresholds ? 256 : ROWS_AT_ONCE) === 0) yield;
+    }
+    return fromFactors(site, { lower: lower.finish(matrix.rows), pivots, upper: upper.finish(matrix.rows) });
+  });
+}
+
+class RowElimination {
+  readonly lower: RowWriter;
+  readonly upper: RowWriter;
+  readonly pivots: Float64Array;
+  private readonly matrix: Csr;
+  private readonly thresholds: Thresholds | undefined;
+  private readonly work: SparseRow;
+  private readonly waiting: Heap;
+
+  constructor(matrix: Csr, thresholds: Thresholds | undefined) {
+    const { rows, indices } = matrix;
+    this.matrix = matrix;
+    this.thresholds = thresholds;
+    this.lower = new RowWriter(rows, indices.length / 2);
+    this.upper = new RowWriter(rows, indices.length / 2);
+    this.pivots = new Float64Array(rows);
+    this.work = new SparseRow(rows);
+    this.waiting = new Heap(rows);
+  }
+
+  factorRow(row: number, size: number, shift: number): void {
+    const { matrix, thresholds, work, waiting, upper, pivots } = this;
+    const { dense } = work;
+    const least = (thresholds?.drop ?? 0) * size;
+    work.touch(row);
+    for (let p = matrix.indptr[row]; p < matrix.indptr[row + 1]; p++) {
+      work.add(matrix.indices[p], matrix.values[p]);
+      if (matrix.indices[p] < row) waiting.push(matrix.indices[p]);
+    }
+    const [below, above] = [waiting.size, work.count - waiting.size - 1];
+    dense[row] += (dense[row] < 0 ? -shift : shift) * size;
+
+    while (waiting.size > 0) {
+      const k = waiting.pop();
+      if (Math.abs(dense[k]) <= least) continue;
+      const multiplier = dense[k] / pivots[k];
+      for (let p = upper.indptr[k], end = upper.indptr[k + 1]; p < end; p++) {
+        const col = upper.indices[p];
+        if (!work.has(col)) {
+          if (!thresholds) continue;
+          work.touch(col);
+          if (col < row) waiting.push(col);
+        }
+        dense[col] -= multiplier * upper.values[p];
+      }
+    }
+    pivots[row] = dense[row];
+    this.keepLargest(this.lower, 0, row, least, below);
+    this.keepLargest(upper, row + 1, matrix.rows, least, above);
+    work.clear();
+  }
+
+  private keepLargest(writer: RowWriter, from: number, to: number, least: number, original: number): void {
+    const { dense, pattern, count } = this.work;
+    const kept: number[] = [];
+    for (let t = 0; t < count; t++) {
+      if (pattern[t] >= from && pattern[t] < to && Math.abs(dense[pattern[t]]) > least) kept.push(pattern[t]);
+    }
+    const most = original + (this.thresholds?.fill ?? 0);
+    if (kept.length > most) kept.sort((i, j) => Math.abs(dense[j]) - Math.abs(dense[i])).length = most;
+    for (const col of kept) writer.add(col, dense[col]);
+    writer.endRow();
+  }
+}
+
+/** A binary heap that gives up its smallest integer first. */
+class Heap {
+  size = 0;
+  private readonly items: Int32Array;
+
+  constructor(capacity: number) {
+    this.items = new Int32Array(capacity);
+  }
+
+  push(item: number): void {
+    const { items } = this;
+    let place = this.size++;
+    for (; place > 0 && items[(place - 1) >> 1] > item; place = (place - 1) >> 1)
+      items[place] = items[(place - 1) >> 1];
+    items[place] = item;
+  }
+
+  pop(): number {
+    const { items } = this;
+    const smallest = items[0];
+    const item = items[--this.size];
+    let place = 0;
+    for (let child = 1; child < this.size; place = child, child = 2 * child + 1) {
+      if (child + 1 < this.size && items[child + 1] < items[child]) child++;
+      if (items[child] >= item) break;
+      items[place] = items[child];
+    }
+    items[place] = item;
+    return smallest;
+  }
+}

@@ -1,0 +1,57 @@
+import { InputError } from "../runtime/errors.js";
+import type { Scope } from "../runtime/scope.js";
+import type { Space } from "../space/space.js";
+import { once, type Transposable, withTranspose } from "../space/transposable.js";
+import { type Csr, transpose } from "../sparse/csr.js";
+import { diagonalOf } from "../sparse/rows.js";
+import { StoredOperator } from "../sparse/stored-operator.js";
+import { findAsymmetry, isExactlySymmetric } from "../sparse/symmetry.js";
+
+/** The matrix that is to be preconditioned or solved with. What costs a pass over it is made when first asked for. */
+export interface Subject {
+  readonly operator: Transposable;
+  /** Absent for a matrix-free operator. */
+  readonly stored?: { entries(): Csr; diagonal(): Float64Array };
+  /** Whether it is symmetric, up to rounding. */
+  symmetric(): boolean;
+}
+
+/** `scale`·`matrix`, whose rows lie in `space` and whose columns in `domain`. */
+export function storedSubject(
+  space: Space,
+  matrix: Csr,
+  scale: number,
+  scope: Scope,
+  domain: Space = space,
+  counted: boolean = true,
+): Subject {
+  const options = { scale, scope, counted };
+  const symmetric = once(() => matrix.rows === matrix.cols && (isExactlySymmetric(matrix) || !findAsymmetry(matrix)));
+  const operator: Transposable = withTranspose(new StoredOperator(space, matrix, options), () =>
+    symmetric() ? operator : new StoredOperator(domain, transpose(matrix), options),
+  );
+  const entries = once(() =>
+    scale === 1 ? matrix : { ...matrix, values: scaleInPlace(matrix.values.slice(), scale) },
+  );
+  return { operator, symmetric, stored: { entries, diagonal: once(() => scaleInPlace(diagonalOf(matrix), scale)) } };
+}
+
+/** The stored form, or an `InputError` saying that `who` needs it. */
+export function storedOf({ stored }: Subject, who: string): NonNullable<Subject["stored"]> {
+  if (!stored) throw new InputError(`${who} needs the matrix's entries, but A is matrix-free`);
+  return stored;
+}
+
+export function needSymmetric(subject: Subject, who: string, advice: string): void {
+  if (subject.symmetric()) return;
+  const fault = subject.stored && findAsymmetry(subject.stored.entries());
+  const where = fault
+    ? `: entries (${fault.row}, ${fault.col}) and (${fault.col}, ${fault.row}) differ, counting from 0`
+    : "";
+  throw new InputError(`${who} needs a symmetric matrix, but A is not symmetric${where}. ${advice}`);
+}
+
+function scaleInPlace(values: Float64Array, scale: number): Float64Array {
+  for (let i = 0; i < values.length; i++) values[i] *= scale;
+  return values;
+}

@@ -1,0 +1,137 @@
+// Matrices made row by row, or from another's entries.
+import { formatBytes } from "../runtime/arena.js";
+import { OutOfMemory } from "../runtime/errors.js";
+import { type Csr, canonicalize } from "./csr.js";
+
+/** More entries than this would not fit in the arena. */
+const MOST_ENTRIES = 2 ** 28;
+
+/** Takes a matrix's entries row after row, when their number is not known ahead. The arrays change as they grow. */
+export class RowWriter {
+  readonly indptr: Int32Array;
+  indices: Int32Array;
+  values: Float64Array;
+  count = 0;
+  private rows = 0;
+
+  constructor(rows: number, expected: number) {
+    this.indptr = new Int32Array(rows + 1);
+    this.indices = new Int32Array(Math.ceil(expected) + 16);
+    this.values = new Float64Array(this.indices.length);
+  }
+
+  add(col: number, value: number): void {
+    if (this.count === this.indices.length) this.reserve(1);
+    this.indices[this.count] = col;
+    this.values[this.count++] = value;
+  }
+
+  /** Makes room for `more` entries. */
+  reserve(more: number): void {
+    const { indices, values, count } = this;
+    if (count + more <= indices.length) return;
+    if (count + more > MOST_ENTRIES) {
+      throw new OutOfMemory(`A sparse factor needs over ${formatBytes(12 * count)}, more than the arena holds`);
+    }
+    this.indices = new Int32Array(Math.min(MOST_ENTRIES, 2 * count + more));
+    this.values = new Float64Array(this.indices.length);
+    this.indices.set(indices);
+    this.values.set(values);
+  }
+
+  endRow(): void {
+    this.indptr[++this.rows] = this.count;
+  }
+
+  /** The rows with their entries in the order given. */
+  finish(cols: number): Csr {
+    const { rows, indptr, count } = this;
+    return { rows, cols, indptr, indices: this.indices.subarray(0, count), values: this.values.subarray(0, count) };
+  }
+}
+
+export function diagonalOf({ rows, indptr, indices, values }: Csr): Float64Array {
+  const diagonal = new Float64Array(rows);
+  for (let row = 0; row < rows; row++) {
+    let p = indptr[row];
+    const end = indptr[row + 1];
+    while (p < end && indices[p] < row) p++;
+    if (p < end && indices[p] === row) diagonal[row] = values[p];
+  }
+  return diagonal;
+}
+
+/** Each row's largest magnitude, or one for a row of zeros. */
+export function rowSizes({ rows, indptr, values }: Csr): Float64Array {
+  const sizes = new Float64Array(rows);
+  for (let row = 0; row < rows; row++) {
+    let size = 0;
+    for (let p = indptr[row]; p < indptr[row + 1]; p++) size = Math.max(size, Math.abs(values[p]));
+    sizes[row] = size || 1;
+  }
+  return sizes;
+}
+
+/** diag(left)·matrix·diag(right), where a missing side is the identity. The pattern is shared. */
+export function scaleEntries(matrix: Csr, left: Float64Array | undefined, right: Float64Array | undefined): Csr {
+  const { rows, indptr, indices, values } = matrix;
+  const scaled = new Float64Array(values.length);
+  for (let row = 0; row < rows; row++) {
+    const factor = left ? left[row] : 1;
+    for (let p = indptr[row]; p < indptr[row + 1]; p++)
+      scaled[p] = values[p] * (right ? factor * right[indices[p]] : factor);
+  }
+  return { ...matrix, values: scaled };
+}
+
+export function selectEntries(matrix: Csr, keeps: (row: number, col: number, value: number) => boolean): Csr {
+  const { rows, cols, indptr, indices, values } = matrix;
+  const writer = new RowWriter(rows, indices.length / 2);
+  for (let row = 0; row < rows; row++) {
+    for (let p = indptr[row]; p < indptr[row + 1]; p++)
+      if (keeps(row, indices[p], values[p])) writer.add(indices[p], values[p]);
+    writer.endRow();
+  }
+  return writer.finish(cols);
+}
+
+/** Rows `rowOrder` and columns `colOrder` of a matrix. */
+export function pickEntries(matrix: Csr, rowOrder: Int32Array, colOrder: Int32Array): Csr {
+  const { indptr, indices, values } = matrix;
+  const placeOf = new Int32Array(matrix.cols).fill(-1);
+  for (let j = 0; j < colOrder.length; j++) placeOf[colOrder[j]] = j;
+  const writer = new RowWriter(rowOrder.length, indices.length);
+  for (let i = 0; i < rowOrder.length; i++) {
+    for (let p = indptr[rowOrder[i]], end = indptr[rowOrder[i] + 1]; p < end; p++) {
+      if (placeOf[indices[p]] >= 0) writer.add(placeOf[indices[p]], values[p]);
+    }
+    writer.endRow();
+  }
+  return canonicalize(writer.finish(colOrder.length));
+}
+
+/** A·B by Gustavson's method. Its rows are not sorted, which a transposition or `canonicalize` mends. */
+export function multiplySparse(A: Csr, B: Csr): Csr {
+  const writer = new RowWriter(A.rows, 2 * A.indices.length);
+  const placeOf = new Int32Array(B.cols).fill(-1);
+  for (let row = 0; row < A.rows; row++) multiplyRow(A, B, row, writer, placeOf);
+  return writer.finish(B.cols);
+}
+
+function multiplyRow(A: Csr, B: Csr, row: number, writer: RowWriter, placeOf: Int32Array): void {
+  const { indptr, indices, values } = B;
+  const first = writer.count;
+  for (let p = A.indptr[row], last = A.indptr[row + 1]; p < last; p++) {
+    const factor = A.values[p];
+    for (let q = indptr[A.indices[p]], end = indptr[A.indices[p] + 1]; q < end; q++) {
+      const col = indices[q];
+      if (placeOf[col] >= first) {
+        writer.values[placeOf[col]] += factor * values[q];
+      } else {
+        placeOf[col] = writer.count;
+        writer.add(col, factor * values[q]);
+      }
+    }
+  }
+  writer.endRow();
+}
