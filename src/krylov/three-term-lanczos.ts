@@ -6,7 +6,7 @@ import { applyStep, type Operator } from "../space/operator.js";
 import { EPSILON } from "../space/scaling.js";
 
 /** A check rests on three such bounds at most, which keeps its chance of failing below one in a million. */
-const RISK = 3e-7;
+export const RISK = 3e-7;
 
 /**
  * The Lanczos recurrence without a basis. It gives no eigenvectors, but its tridiagonal matrix tells how the start

@@ -31,8 +31,10 @@ export class CallbackOperator implements Operator {
   private readonly callbacks: LinearOperator;
   private readonly name: string;
   private readonly counted: boolean;
+  private readonly callback: "apply" | "applyTranspose";
 
-  constructor(space: Space, callbacks: LinearOperator, name: string, counted: boolean) {
+  constructor(space: Space, callbacks: LinearOperator, name: string, counted: boolean, transposed: boolean = false) {
+    this.callback = transposed ? "applyTranspose" : "apply";
     this.space = space;
     this.cost = COST_PER_ROW * space.rows;
     this.callbacks = callbacks;
@@ -43,7 +45,7 @@ export class CallbackOperator implements Operator {
   apply(X: Block, Y: Block): void {
     const { callbacks } = this;
     if (this.counted) this.space.run.products += X.cols;
-    if (callbacks.applyBlock && X.cols > 1) {
+    if (callbacks.applyBlock && X.cols > 1 && this.callback === "apply") {
       const [input, output] = [zeros(X.rows, X.cols), zeros(Y.rows, Y.cols)];
       for (let j = 0; j < X.cols; j++) input.data.set(X.entries(j), j * X.rows);
       const returned: unknown = callbacks.applyBlock(input, output);
@@ -55,7 +57,7 @@ export class CallbackOperator implements Operator {
     }
     for (let j = 0; j < X.cols; j++) {
       const y = Y.entries(j).fill(0);
-      this.accept("apply", callbacks.apply(X.entries(j), y), y, y);
+      this.accept(this.callback, callbacks[this.callback]?.(X.entries(j), y), y, y);
     }
   }
 

@@ -12,6 +12,9 @@ export interface Distribution {
   dimension: number;
   /** The global number of this process's first row. */
   firstRow: number;
+  /** This process's number, from 0, and how many there are. */
+  process: number;
+  processes: number;
   /** Replaces `values` by their sum over all processes. */
   sum(values: Float64Array): void;
 }
@@ -41,7 +44,7 @@ export class Space {
   readonly ld: number;
   readonly chunkSize: number;
   readonly chunks: number;
-  private readonly distribution: Distribution | undefined;
+  readonly distribution: Distribution | undefined;
 
   constructor(run: Run, rows: number, distribution?: Distribution) {
     this.run = run;
