@@ -4,20 +4,31 @@ import { kernels } from "../runtime/kernels.js";
 import { parallel } from "../runtime/pool.js";
 import type { Scope } from "../runtime/scope.js";
 import { type Problem, PURPOSE, RECORD_BYTES } from "./problem.js";
-import { dealIntoLanes, divideWave, type Task } from "./schedule.js";
+import { dealIntoLanes, divideWave, type Needs, type Task } from "./schedule.js";
 
 /** A task's record, in integers: see `kernels/factor/records.ts`. Each region is its next free byte and its end. */
-const TASK = { first: 0, end: 1, done: 2, factor: 3, rows: 5, output: 7 } as const;
+const TASK = { first: 0, end: 1, done: 2, factor: 3, rows: 5, output: 7, short: 9, missing: 10, length: 11 } as const;
 const REGIONS = ["factor", "rows", "output"] as const;
+const PARTS = [...REGIONS, "panel", "stack"] as const;
 /** Modelled flops: what is worth sharing between threads, and what one thread does between two places to stop. */
 const WORTH_SHARING = 2e7;
 const UNINTERRUPTED = 1.5e9;
-/** Room for delayed pivots, as a multiple of the prediction. A task that runs out starts again with more. */
+/** A panel so large that its front takes long, whatever was predicted. */
+const LARGE_PANEL_BYTES = 16e6;
+/** Room for delayed pivots, as a multiple of the prediction. */
 const INDEFINITE_ROOM = 1.1;
-const MORE_ROOM = 2;
+const MOST_ROOM = 4;
+
+/** A task with the bytes that it is given. If they run out, it starts again with more. */
+interface Attempt {
+  task: Task;
+  bytes: Needs;
+}
 
 /** Factors the fronts of a problem, wave by wave up the tree. */
 export class Multifrontal {
+  /** The largest request that delayed pivots have caused. */
+  unforeseenBytes = 0;
   private readonly threads: number;
   private readonly problem: Problem;
   private readonly kept: Scope;
@@ -42,73 +53,94 @@ export class Multifrontal {
       const short = wave.filter((task) => task.factorWork <= UNINTERRUPTED);
       const { shared, apart } = divideWave(short, threads, (task) => task.factorWork, WORTH_SHARING);
       for (const task of [...wave.filter((task) => task.factorWork > UNINTERRUPTED), ...shared]) {
-        yield* this.complete([task]);
+        yield* this.complete([this.firstAttempt(task)]);
       }
       apart.sort((a, b) => b.factorWork - a.factorWork);
       const batches = Math.ceil(apart.reduce((sum, task) => sum + task.factorWork, 0) / (threads * UNINTERRUPTED));
       for (let batch = 0; batch < batches; batch++) {
         const tasks = apart.filter((_, rank) => Math.floor(rank / threads) % batches === batch);
-        yield* this.complete(dealIntoLanes(tasks, threads));
+        yield* this.complete(dealIntoLanes(tasks, threads).map((task) => this.firstAttempt(task)));
       }
     }
   }
 
-  private *complete(tasks: Task[]): Steps<void> {
-    for (let room = this.room; tasks.length > 0; room *= MORE_ROOM) {
-      tasks = yield* this.attempt(tasks, room);
-      // Where one task ran out, those above it are likely to.
-      if (tasks.length > 0) this.room = Math.min(MORE_ROOM, Math.max(INDEFINITE_ROOM, this.room ** 2));
+  private firstAttempt(task: Task): Attempt {
+    const bytes = { ...task.needs };
+    for (const part of PARTS) bytes[part] = this.room * (bytes[part] + 4096);
+    if (!this.problem.keepsFactor) bytes.factor = 0;
+    return { task, bytes };
+  }
+
+  private *complete(attempts: Attempt[]): Steps<void> {
+    while (attempts.length > 0) {
+      attempts = yield* this.run(attempts);
       yield;
+      // Where one task ran out, those above it are likely to.
+      if (attempts.length > 0) this.room = Math.min(MOST_ROOM, Math.max(INDEFINITE_ROOM, this.room ** 2));
+      if (attempts.length === 1) continue;
+      for (const attempt of attempts.filter(hasLargePanel)) yield* this.complete([attempt]);
+      attempts = attempts.filter((attempt) => !hasLargePanel(attempt));
     }
   }
 
-  /** Runs tasks side by side, or a single one on all threads, and returns those that ran out of room. */
-  private *attempt(tasks: Task[], room: number): Steps<Task[]> {
+  /** Runs tasks side by side, or a single one on all threads, and returns those that are to start again. */
+  private *run(attempts: Attempt[]): Steps<Attempt[]> {
     const { threads } = this;
     const scope = this.passing.child();
-    const list = scope.allocate(RECORD_BYTES * tasks.length, PURPOSE);
-    const records = tasks.map((_, i) => new Uint32Array(arena().memory.buffer, list + RECORD_BYTES * i, 9));
-    const starts = tasks.map((task, i) => this.provide(task, records[i], room));
-    const workspaces = this.workspaces(scope, tasks, room);
-    if (tasks.length > 1) {
-      parallel(threads, "factorTask", tasks.length, list, workspaces);
-    } else {
+    const list = scope.allocate(RECORD_BYTES * attempts.length, PURPOSE);
+    const records = attempts.map(({ task }, i) => {
+      const record = new Uint32Array(arena().memory.buffer, list + RECORD_BYTES * i, TASK.length);
+      record.set([task.first, task.end, 0], TASK.first);
+      return record;
+    });
+    // Like lies beside like, so that the outputs leave one large gap when they go.
+    const starts = REGIONS.map((region) =>
+      attempts.map(({ bytes }, i) => {
+        const start = this.owner(region).allocate(bytes[region], PURPOSE);
+        records[i].set([start, start + bytes[region]], TASK[region]);
+        return start;
+      }),
+    );
+    const workspaces = this.workspaces(scope, attempts);
+    const { first, end, factorWork } = attempts[0].task;
+    if (attempts.length === 1 && (factorWork > (WORTH_SHARING / 100) * (end - first) || hasLargePanel(attempts[0]))) {
       const { startTask, nextStage } = kernels();
-      const sharing = tasks[0].factorWork < WORTH_SHARING ? 1 : threads;
       startTask(workspaces, list);
       for (let chunks = nextStage(workspaces); chunks > 0; chunks = nextStage(workspaces)) {
-        parallel(sharing, "stageChunk", chunks, workspaces);
+        parallel(threads, "stageChunk", chunks, workspaces);
         if (chunks > 2) yield;
       }
+    } else {
+      parallel(threads, "factorTask", attempts.length, list, workspaces);
     }
-    const unfinished = tasks.filter((task, i) => !this.settle(task, records[i], starts[i]));
+    const unfinished = attempts.flatMap((attempt, i) => {
+      const own = starts.map((ofRegion) => ofRegion[i]);
+      if (!records[i][TASK.done]) return this.nextAttempt(attempt, records[i], own);
+      this.keep(attempt.task, records[i], own);
+      return [];
+    });
     scope.release();
     return unfinished;
   }
 
-  /** Fills a task's record, and returns where its regions start. */
-  private provide(task: Task, record: Uint32Array, room: number): number[] {
-    record.set([task.first, task.end, 0], TASK.first);
-    return REGIONS.map((region) => {
-      const bytes = region === "factor" && !this.problem.keepsFactor ? 0 : withRoom(task.needs[region], room);
-      const start = this.owner(region).allocate(bytes, PURPOSE);
-      record.set([start, start + bytes], TASK[region]);
-      return start;
-    });
-  }
-
-  /** Keeps what a finished task used and frees what it has read, or frees all of an unfinished one. */
-  private settle(task: Task, record: Uint32Array, starts: number[]): boolean {
-    const done = record[TASK.done] !== 0;
-    REGIONS.forEach((region, i) => {
-      if (done) arena().shrink(starts[i], record[TASK[region]] - starts[i]);
-      else this.owner(region).free(starts[i]);
-    });
-    if (!done) return false;
+  /** Keeps what a finished task used, and frees what it has read. */
+  private keep(task: Task, record: Uint32Array, starts: number[]): void {
+    for (const [i, region] of REGIONS.entries()) arena().shrink(starts[i], record[TASK[region]] - starts[i]);
     const output = { pointer: starts[REGIONS.indexOf("output")], readers: task.readers.length };
     for (const reader of task.readers) this.inputs[reader].push(output);
     for (const input of this.inputs[task.index]) if (--input.readers === 0) this.passing.free(input.pointer);
-    return true;
+  }
+
+  /** Gives well over what was missing to the part that ran out, and somewhat more to the others. */
+  private nextAttempt({ task, bytes }: Attempt, record: Uint32Array, starts: number[]): Attempt {
+    for (const [i, region] of REGIONS.entries()) this.owner(region).free(starts[i]);
+    const more = { ...bytes };
+    for (const part of PARTS)
+      more[part] = Math.max(bytes[part], Math.min(1.5 * bytes[part], MOST_ROOM * task.needs[part]));
+    const short = PARTS[record[TASK.short]];
+    more[short] = 1.5 * bytes[short] + 1.25 * 1024 * record[TASK.missing];
+    this.unforeseenBytes = Math.max(this.unforeseenBytes, more[short]);
+    return { task, bytes: more };
   }
 
   private owner(region: (typeof REGIONS)[number]): Scope {
@@ -116,11 +148,11 @@ export class Multifrontal {
   }
 
   /** One workspace a thread, each large enough for any of the tasks. */
-  private workspaces(scope: Scope, tasks: Task[], room: number): number {
+  private workspaces(scope: Scope, attempts: Attempt[]): number {
     const { record, rows } = this.problem;
-    const count = Math.min(this.threads, tasks.length);
-    const [panelBytes, stackBytes] = (["panel", "stack"] as const).map((part) =>
-      tasks.reduce((most, task) => Math.max(most, withRoom(task.needs[part], room)), 0),
+    const count = Math.min(this.threads, attempts.length);
+    const [panelBytes, stackBytes] = (["panel", "stack"] as const).map(
+      (part) => 8 * Math.ceil(attempts.reduce((most, { bytes }) => Math.max(most, bytes[part]), 0) / 8),
     );
     const list = scope.allocate(RECORD_BYTES * count, PURPOSE);
     for (let i = 0; i < count; i++) {
@@ -133,6 +165,6 @@ export class Multifrontal {
   }
 }
 
-function withRoom(bytes: number, room: number): number {
-  return 8 * Math.ceil((room * (bytes + 4096)) / 8);
+function hasLargePanel({ bytes }: Attempt): boolean {
+  return bytes.panel > LARGE_PANEL_BYTES;
 }

@@ -62,21 +62,26 @@ export function* factorSymmetric(
   const bytes = inertiaOnly ? analysis.inertiaBytes : analysis.bytes;
   if (!plan || bytes > ARENA_LIMIT) throw tooLarge(analysis, `about ${formatBytes(bytes)}`);
   const [kept, passing] = [scope.child(), scope.child()];
+  let method: Multifrontal | undefined;
   let substitution: Substitution | undefined;
   try {
     const threads =
       plan.schedule.tasks.reduce((sum, task) => sum + task.factorWork, 0) < WORTH_THREADS ? 1 : run.threads;
     const problem = yield* storeProblem(threads, kept, passing, plan, matrix, !inertiaOnly, shift);
-    yield* new Multifrontal(threads, problem, kept, passing, definite === false || !problem.mayBeDefinite).factor();
+    method = new Multifrontal(threads, problem, kept, passing, definite === false || !problem.mayBeDefinite);
+    yield* method.factor();
     const summary = summarize(passing, problem);
     if (!inertiaOnly) substitution = new Substitution(kept, passing, problem);
     const cost = 2 * summary.entries + 100 * plan.tree.fronts + 10 * matrix.rows;
     return { ...summary, inverse: (space) => inverseOperator(space, cost, substitution) };
   } catch (error) {
     if (!(error instanceof OutOfMemory)) throw error;
+    const before = arena().used;
     kept.release();
     passing.release();
-    throw tooLarge(analysis, `at least ${formatBytes(bytes)}`);
+    const unforeseen = method?.unforeseenBytes ?? 0;
+    const size = `at least ${formatBytes(Math.max(bytes, before - arena().used + unforeseen))}`;
+    throw tooLarge(analysis, unforeseen > 0 ? `${size} with its delayed pivots` : size);
   } finally {
     passing.release();
     if (!substitution) kept.release();
@@ -97,7 +102,7 @@ function inverseOperator(space: Space, cost: number, substitution: Substitution 
 
 function tooLarge({ factorEntries }: Analysis, size: string): OutOfMemory {
   return new OutOfMemory(
-    `A factor of ${factorEntries} entries needs ${size}, more than the arena holds (4 GiB at most, of which ` +
+    `A factor predicted to have ${factorEntries} entries needs ${size}, more than the arena holds (4 GiB at most, of which ` +
       `${formatBytes(arena().used)} is in use). Use an iterative method: solve, or eigsh with factorize: false`,
   );
 }

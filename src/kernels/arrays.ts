@@ -80,10 +80,9 @@ export class Region {
     this.end = start + bytes;
   }
 
-  /** The size is a double, so that no request wraps around. */
   // @inline
-  holds(bytes: f64): bool {
-    return bytes <= <f64>(this.end - this.next);
+  get free(): usize {
+    return this.end - this.next;
   }
 
   // @inline

@@ -166,6 +166,17 @@ describe("bad input", () => {
   });
 });
 
+test("a factor that only its delayed pivots make too large says so", async () => {
+  const star = fromEntries(
+    30_001,
+    sequence(30_000, (i) => [
+      [0, i + 1, 1],
+      [i + 1, 0, 1],
+    ]).flat(),
+  );
+  await expect(factorize(star)).rejects.toThrow(/at least \d+\.\d GB with its delayed pivots/);
+});
+
 describe("memory", () => {
   const A = laplace(14, 15, 16);
   const usedAfter = async (work) => {

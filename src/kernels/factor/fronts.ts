@@ -6,7 +6,7 @@ import { at, entry } from "../memory";
 import { assembleContribution, assembleDelayed, assemblePanel } from "./assemble";
 import { BLOCK, contributionBytes, formSchurBlock, parentRows } from "./contribution";
 import { choosePivots, PENDING, updatePanel } from "./pivots";
-import { frontAt, Task, Workspace } from "./records";
+import { frontAt, Part, Task, Workspace } from "./records";
 import { storeStrips } from "./strips";
 
 enum Stage {
@@ -87,6 +87,11 @@ export function panelBytes(size: i32, summed: i32): f64 {
   return 8 * (<f64>size * <f64>(summed + min(summed, PENDING) + 2) + 2 * <f64>summed);
 }
 
+// @inline
+export function factorBytes(size: i32, pivots: i32): f64 {
+  return 4 * <f64>pivots * <f64>(2 * size - pivots - 1);
+}
+
 /** Lists the front's rows: its own variables, those that its children delayed, and those below. */
 function openFront(work: Workspace): bool {
   const problem = work.problem;
@@ -99,9 +104,12 @@ function openFront(work: Workspace): bool {
   }
   const below = problem.below.from(problem.firstBelow[index]);
   const size = summed + problem.firstBelow[index + 1] - problem.firstBelow[index];
-  if (panelBytes(size, summed) > <f64>work.panelBytes || !work.task.rows.holds(4 * <f64>size)) return false;
+  const task = work.task;
+  if (!task.fits(Part.Panel, panelBytes(size, summed), work.panelBytes)) return false;
+  if (!task.fits(Part.Rows, 4 * <f64>size, task.rows.free)) return false;
+  if (problem.keepsFactor && !task.fits(Part.Factor, factorBytes(size, summed), task.factor.free)) return false;
 
-  const rows = work.task.rows.ints(size);
+  const rows = task.rows.ints(size);
   const localRow = work.localRow;
   for (let i = 0; i < own; i++) rows[i] = firstVariable + i;
   for (let child = problem.firstChild[index], i = own; i < summed; child = problem.sibling[child]) {
@@ -139,18 +147,14 @@ function placeResults(work: Workspace): bool {
   front.pivots = pivots;
   front.size = work.size;
   front.delayed = work.summed - pivots;
-  if (work.problem.keepsFactor) {
-    const bytes = 4 * <f64>pivots * <f64>(work.size + height - 1);
-    if (!task.factor.holds(bytes)) return false;
-    front.factor = task.factor.take(<usize>bytes);
-  }
+  if (work.problem.keepsFactor) front.factor = task.factor.take(<usize>factorBytes(work.size, pivots));
 
   const complement = contributionBytes(work.size - work.summed);
   const bytes = complement + 8 * <f64>height * <f64>front.delayed;
   if (<u32>work.problem.parent[work.index] >= <u32>task.end) {
-    if (!task.output.holds(bytes)) return false;
+    if (!task.fits(Part.Output, bytes, task.output.free)) return false;
     front.contribution = task.output.take(<usize>bytes);
-  } else if (bytes > <f64>(work.high - work.low)) {
+  } else if (!task.fits(Part.Stack, bytes, work.high - work.low)) {
     return false;
   } else if (work.problem.depth[work.index] & 1) {
     work.high -= <usize>bytes;

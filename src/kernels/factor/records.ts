@@ -58,6 +58,14 @@ export function frontAt(fronts: usize, index: i32): Front {
   return changetype<Front>(fronts + <usize>index * offsetof<Front>());
 }
 
+export enum Part {
+  Factor = 0,
+  Rows = 1,
+  Output = 2,
+  Panel = 3,
+  Stack = 4,
+}
+
 /** Consecutive fronts that one thread factors, and the memory for what outlives them. `factor/numeric.ts` fills it. */
 @unmanaged
 export class Task {
@@ -71,6 +79,18 @@ export class Task {
   rowsEnd: usize;
   outputNext: usize;
   outputEnd: usize;
+  /** Otherwise, the part of its memory that ran out, and the KiB that were missing. */
+  short: Part;
+  missing: u32;
+
+  /** Whether `bytes` fit in the `free` ones of a part. If not, it is noted. */
+  // @inline
+  fits(part: Part, bytes: f64, free: usize): bool {
+    if (bytes <= <f64>free) return true;
+    this.short = part;
+    this.missing = <u32>((bytes - <f64>free) / 1024) + 1;
+    return false;
+  }
 
   // @inline
   get factor(): Region {

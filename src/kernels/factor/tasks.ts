@@ -1,7 +1,7 @@
 // Cuts the tree into tasks, and predicts what each needs. `factor/schedule.ts` reads the results.
 import { doubles, ints } from "../arrays";
 import { contributionBytes } from "./contribution";
-import { panelBytes } from "./fronts";
+import { factorBytes, panelBytes } from "./fronts";
 import { Tree } from "./tree";
 
 const TASKS_WANTED: f64 = 24;
@@ -95,7 +95,7 @@ export function measureTask(
     measures.solveWork += solveWork(tree, front);
     measures.factorWork += FACTOR_OVERHEAD + width * (size * <f64>order + (width * width) / 3);
     measures.factorWork += (ENTRY_FLOPS * size * size) / 2;
-    measures.factor += 4 * width * (2 * size - width - 1);
+    measures.factor += factorBytes(own + order, own);
     measures.rows += 4 * size;
     measures.panel = max(measures.panel, panelBytes(own + order, own));
     const parent = tree.parent[front];

@@ -47,6 +47,7 @@ export class Tree {
 /** Zeros that a front may store to save a child's overhead: a few, and a small share of its entries. */
 const FREE_ZEROS: f64 = 8;
 const ZERO_SHARE: f64 = 0.04;
+const WIDE: i32 = 100;
 
 export function treeLength(n: i32, fronts: i32): i32 {
   return 2 + 4 * (fronts + 1) + n;
@@ -69,6 +70,10 @@ export function amalgamate(record: usize): i32 {
   for (let j = 0; j < elimination.n; j++) {
     widths[j] = 1;
     zeros[j] = 0;
+    let branches = 0;
+    for (let child = firstChild[j]; child >= 0; child = sibling[child])
+      branches += <i32>(counts[child] > counts[j] / 3);
+    const forks = branches > 1;
     for (let child = firstChild[j]; child >= 0; child = sibling[child]) {
       const width = <f64>(widths[j] + widths[child]);
       const added = <f64>widths[child] * <f64>(widths[j] + counts[j] - counts[child]);
@@ -76,6 +81,8 @@ export function amalgamate(record: usize): i32 {
       if (added > 0 && total > FREE_ZEROS + ZERO_SHARE * width * (<f64>counts[j] + width / 2)) continue;
       // A merge saves a front's overhead and its contribution, and must not cost more.
       if (added > FREE_ZEROS + (<f64>counts[child] * <f64>counts[child]) / 4) continue;
+      // Two large branches stay apart, to be worked on side by side and in smaller panels.
+      if (widths[child] > WIDE && forks) continue;
       widths[j] += widths[child];
       widths[child] = 0;
       zeros[j] = <i32>total;

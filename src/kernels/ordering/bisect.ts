@@ -27,7 +27,7 @@ export function bisect(memory: Region, graph: Graph, separator: Separator, rim: 
 
 function bisectByLevels(memory: Region, graph: Graph, separator: Separator, first: Ints, second: Ints): void {
   const nodes = graph.nodes;
-  if (nodes > COARSEST && memory.holds(coarseningBytes(graph))) {
+  if (nodes > COARSEST && coarseningBytes(graph) <= <f64>memory.free) {
     const coarseOf = memory.ints(nodes);
     const coarse = coarsen(memory, graph, 2 + (graph.totalWeight / COARSEST) * 2, coarseOf, first, second);
     if (coarse.nodes < nodes - nodes / 10) {
