@@ -7,16 +7,17 @@ import { LF } from "./lines.js";
 
 const PIECE_BYTES = 1 << 16;
 const MOST_PIECES = 64;
-/** A piece has no more lines than bytes. Only the places that are used take up real memory. */
-const CAPACITY = PIECE_BYTES;
-/** Two doubles, two indices and the three integers for a line that is left over. */
-const BYTES_PER_PLACE = 36;
+/** A piece with more odd lines than this is read line by line. */
+const MOST_LEFT = 1024;
+const LEFT_BYTES = 12 * MOST_LEFT;
 const PURPOSE = "Reading a file";
 
 /** Runs the kernel over blocks of entries. The lines that it leaves go, in their turn, to `addLine`. */
 export class EntryScanner {
   private readonly text: number;
   private readonly output: number;
+  private readonly capacity: number;
+  private readonly stride: number;
   private readonly powers: number;
   private readonly bounds: Int32Array;
   private readonly tallies: Int32Array;
@@ -30,7 +31,11 @@ export class EntryScanner {
   ) {
     // The kernel reads eight bytes at a time, so it may look past the end.
     this.text = scope.allocate(MOST_PIECES * PIECE_BYTES + 16, PURPOSE);
-    this.output = scope.allocate(MOST_PIECES * CAPACITY * BYTES_PER_PLACE, PURPOSE);
+    const { indexed, values } = layout;
+    // A field takes two bytes at least, and a line is stored before it is known to be whole.
+    this.capacity = Math.ceil(PIECE_BYTES / (2 * (values + (indexed ? 2 : 0)))) + 1;
+    this.stride = LEFT_BYTES + 8 * this.capacity * (values + (indexed ? 1 : 0));
+    this.output = scope.allocate(MOST_PIECES * this.stride, PURPOSE);
     this.powers = scope.store(powersOfTen(), PURPOSE);
     this.bounds = scope.i32(MOST_PIECES + 1, PURPOSE);
     this.tallies = scope.i32(3 * MOST_PIECES, PURPOSE);
@@ -58,7 +63,9 @@ export class EntryScanner {
       text,
       bounds.byteOffset,
       this.output,
-      CAPACITY,
+      this.stride,
+      this.capacity,
+      MOST_LEFT,
       tallies.byteOffset,
       indexed ? rows : -1,
       cols,
@@ -85,36 +92,37 @@ export class EntryScanner {
     const [count, lineCount, leftCount] = this.tallies.subarray(3 * piece, 3 * piece + 3);
     const end = origin + this.bounds[piece + 1];
     // Near the promised count, only the slow way can say which line is one too many.
-    if (entries.count + lineCount > (layout.count ?? Number.POSITIVE_INFINITY)) {
+    if (leftCount > MOST_LEFT || entries.count + lineCount > (layout.count ?? Number.POSITIVE_INFINITY)) {
       fields.eachBefore(end, addLine);
       return;
     }
-    const output = this.output + piece * CAPACITY * BYTES_PER_PLACE;
-    const left = arena().i32(output + 24 * CAPACITY, 3 * leftCount);
+    const output = this.output + piece * this.stride;
+    const left = arena().i32(output, 3 * leftCount);
     let [taken, linesTaken] = [0, 0];
     for (let k = 0; k < left.length; k += 3) {
-      this.append(output, taken, left[k]);
+      this.append(output + LEFT_BYTES, taken, left[k]);
       lines.number += left[k + 1] - linesTaken;
       lines.position = origin + left[k + 2];
       fields.eachBefore(lines.bytes.indexOf(LF, lines.position) + 1, addLine);
       [taken, linesTaken] = [left[k], left[k + 1] + 1];
     }
-    this.append(output, taken, count);
+    this.append(output + LEFT_BYTES, taken, count);
     lines.number += lineCount - linesTaken;
     lines.position = end;
   }
 
   private append(output: number, from: number, to: number): void {
-    const { entries, layout } = this;
+    const { entries, layout, capacity } = this;
+    const indices = output + 8 * layout.values * capacity;
     const [length, at] = [to - from, entries.count];
     if (length === 0) return;
     entries.reserve(length);
     if (layout.values === 0) entries.re.fill(1, at, at + length);
     else entries.re.set(arena().f64(output + 8 * from, length), at);
-    entries.im?.set(arena().f64(output + 8 * (CAPACITY + from), length), at);
+    entries.im?.set(arena().f64(output + 8 * (capacity + from), length), at);
     if (layout.indexed) {
-      entries.i.set(arena().i32(output + 16 * CAPACITY + 4 * from, length), at);
-      entries.j.set(arena().i32(output + 20 * CAPACITY + 4 * from, length), at);
+      entries.i.set(arena().i32(indices + 4 * from, length), at);
+      entries.j.set(arena().i32(indices + 4 * (capacity + from), length), at);
     }
     entries.count += length;
   }

@@ -6,27 +6,31 @@ const CR: u8 = 13;
 
 /**
  * Parses lines of "row column [real [imaginary]]", or with `rows` of −1 of values alone, in one piece of `text`.
- * The piece runs between two of the offsets `bounds`, and ends in LF. Its output has `capacity` places in each of:
- * real parts, imaginary parts, rows, columns, and (entries before it, lines before it, offset) for each line that is
- * left to the caller because it is anything but plain and valid. `tallies` gets its entries, lines and lines left.
+ * The piece runs between two of the offsets `bounds`, and ends in LF. Its `stride` bytes of output hold `mostLeft`
+ * triples, then `capacity` places for each of: real parts, imaginary parts, rows and columns, as far as there are any.
+ * A triple (entries before it, lines before it, offset) marks a line that is left to the caller because it is anything
+ * but plain and valid. `tallies` gets the piece's entries, lines and lines left, of which only `mostLeft` are marked.
  */
 export function scanEntries(
   piece: i32,
   text: usize,
   bounds: usize,
   output: usize,
+  stride: usize,
   capacity: i32,
+  mostLeft: i32,
   tallies: usize,
   rows: i32,
   cols: i32,
   values: i32,
   powers: usize,
 ): void {
-  const re = output + 36 * <usize>capacity * <usize>piece;
+  const left = output + stride * <usize>piece;
+  const re = left + 12 * <usize>mostLeft;
   const im = at(re, capacity);
-  const i = at(im, capacity);
+  const i = at(re, values * capacity);
   const j = i + 4 * <usize>capacity;
-  const left = j + 4 * <usize>capacity;
+
   const end = text + <usize>getI32(bounds, piece + 1);
   let count = 0;
   let lines = 0;
@@ -42,9 +46,12 @@ export function scanEntries(
     if (p && load<u8>(p) == LF) {
       count++;
     } else {
-      setI32(left, 3 * leftCount, count);
-      setI32(left, 3 * leftCount + 1, lines);
-      setI32(left, 3 * leftCount++ + 2, <i32>(start - text));
+      if (leftCount < mostLeft) {
+        setI32(left, 3 * leftCount, count);
+        setI32(left, 3 * leftCount + 1, lines);
+        setI32(left, 3 * leftCount + 2, <i32>(start - text));
+      }
+      leftCount++;
       for (p = start; load<u8>(p) != LF; ) p++;
     }
     start = p + 1;
