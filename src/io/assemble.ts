@@ -1,4 +1,5 @@
 import { InputError } from "../runtime/errors.js";
+import { onHugePages } from "../runtime/huge-pages.js";
 import { accumulate, type Csr, canonicalize, transpose } from "../sparse/csr.js";
 import { checkEntryCount, checkSize } from "./limits.js";
 import { Triplets } from "./triplets.js";
@@ -45,20 +46,16 @@ function groupByRow(rows: number, cols: number, entries: Triplets, signs?: reado
   if (inRowOrder && !signs && count === i.length) {
     return canonicalize({ rows, cols, indptr, indices: j, values: re, ...(im && { imag: im }) });
   }
-  checkEntryCount(indptr[rows]);
-  const matrix: Csr = {
-    rows,
-    cols,
-    indptr,
-    indices: new Int32Array(indptr[rows]),
-    values: new Float64Array(indptr[rows]),
-  };
-  scatter(entries, re, signs?.[0] ?? 0, indptr.slice(), matrix.indices, matrix.values);
-  if (im) {
-    matrix.imag = new Float64Array(indptr[rows]);
-    scatter(entries, im, signs?.[1] ?? 0, indptr.slice(), matrix.indices, matrix.imag);
-  }
-  return canonicalize(matrix);
+  const total = indptr[rows];
+  checkEntryCount(total);
+  const values = scatterValues(entries, re, signs?.[0] ?? 0, indptr.slice());
+  const imag = im && scatterValues(entries, im, signs?.[1] ?? 0, indptr.slice());
+  // The indices pass through the memory of the spent values into that of the spent columns, which lowers the peak.
+  const spare = new Int32Array(re.buffer, 0, total);
+  scatterColumns(entries, signs !== undefined, indptr.slice(), spare);
+  const indices = total === j.length ? j : onHugePages(new Int32Array(total));
+  indices.set(spare);
+  return canonicalize({ rows, cols, indptr, indices, values, ...(imag && { imag }) });
 }
 
 /** Counts each row's entries into `indptr[1..]`, and says whether they come row after row. */
@@ -74,22 +71,25 @@ function countByRow(indptr: Int32Array, i: Int32Array, j: Int32Array, count: num
   return falls >= 0;
 }
 
-function scatter(
+/** `next` starts as a copy of the row pointers. A `mirrorSign` of 0 mirrors nothing. */
+function scatterValues(
   { i, j, count }: Triplets,
   part: Float64Array,
   mirrorSign: number,
   next: Int32Array,
-  indices: Int32Array,
-  values: Float64Array,
-): void {
+): Float64Array {
+  const values = onHugePages(new Float64Array(next[next.length - 1]));
   for (let t = 0; t < count; t++) {
-    const place = next[i[t]]++;
-    indices[place] = j[t];
-    values[place] = part[t];
-    if (mirrorSign === 0 || i[t] === j[t]) continue;
-    const image = next[j[t]]++;
-    indices[image] = i[t];
-    values[image] = mirrorSign * part[t];
+    values[next[i[t]]++] = part[t];
+    if (mirrorSign !== 0 && i[t] !== j[t]) values[next[j[t]]++] = mirrorSign * part[t];
+  }
+  return values;
+}
+
+function scatterColumns({ i, j, count }: Triplets, mirror: boolean, next: Int32Array, indices: Int32Array): void {
+  for (let t = 0; t < count; t++) {
+    indices[next[i[t]]++] = j[t];
+    if (mirror && i[t] !== j[t]) indices[next[j[t]]++] = i[t];
   }
 }
 

@@ -1,3 +1,4 @@
+import { onHugePages } from "../runtime/huge-pages.js";
 import { checkEntryCount } from "./limits.js";
 
 /** Until this many entries have arrived, a header's count is only a claim, and gets no memory. */
@@ -58,7 +59,7 @@ export class Triplets {
 }
 
 function grown<Numbers extends Int32Array | Float64Array>(old: Numbers, length: number): Numbers {
-  const larger = new (old.constructor as new (length: number) => Numbers)(length);
+  const larger = onHugePages(new (old.constructor as new (length: number) => Numbers)(length));
   larger.set(old);
   return larger;
 }

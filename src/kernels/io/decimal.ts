@@ -5,9 +5,10 @@ const LEAST_POWER: i32 = -342;
 const MOST_POWER: i32 = 308;
 /** As many digits as 64 bits always hold. */
 const MOST_DIGITS: i32 = 19;
+const SMALL_POWERS: usize = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000]);
 
 // @inline
-export function digitAt(p: usize): u32 {
+function digitAt(p: usize): u32 {
   return <u32>load<u8>(p) - 48;
 }
 
@@ -18,8 +19,9 @@ export function digitAt(p: usize): u32 {
 // @inline
 export function parseDecimal(start: usize, target: usize, powers: usize): usize {
   let p = start;
+  // Signs come at random, so no branch may depend on one.
   const negative = load<u8>(p) == 45;
-  p += <usize>(negative || load<u8>(p) == 43);
+  p += <usize>negative + <usize>(load<u8>(p) == 43);
   const first = p;
   let significand: u64 = 0;
   while (digitAt(p) < 10) significand = 10 * significand + digitAt(p++);
@@ -27,11 +29,14 @@ export function parseDecimal(start: usize, target: usize, powers: usize): usize 
   let power: i32 = 0;
   if (load<u8>(p) == 46) {
     const fraction = ++p;
-    for (let word = load<u64>(p); areEightDigits(word); word = load<u64>(p)) {
-      significand = 100000000 * significand + valueOfEight(word);
+    let word = load<u64>(p);
+    for (; leadingDigits(word) == 8; word = load<u64>(p)) {
+      significand = 100000000 * significand + valueOfDigits(word, 8);
       p += 8;
     }
-    while (digitAt(p) < 10) significand = 10 * significand + digitAt(p++);
+    const rest = leadingDigits(word);
+    significand = load<u32>(SMALL_POWERS + 4 * rest) * significand + valueOfDigits(word, rest);
+    p += rest;
     power = -(<i32>(p - fraction));
     digits -= power;
   }
@@ -56,7 +61,7 @@ export function parseDecimal(start: usize, target: usize, powers: usize): usize 
   // E, or Fortran's D, in either case.
   if ((load<u8>(p) | 33) == 101) {
     const falls = load<u8>(++p) == 45;
-    p += <usize>(falls || load<u8>(p) == 43);
+    p += <usize>falls + <usize>(load<u8>(p) == 43);
     const exponentStart = p;
     let exponent: i32 = 0;
     while (digitAt(p) < 10) exponent = 10 * exponent + <i32>digitAt(p++);
@@ -99,16 +104,19 @@ function inEveryByte(byte: u64): u64 {
   return byte * (~(<u64>0) / 255);
 }
 
+/** How many of eight characters are digits before any other. The first character is the lowest byte. */
 // @inline
-function areEightDigits(word: u64): bool {
+export function leadingDigits(word: u64): u32 {
   const offsets = word ^ inEveryByte(48);
-  return ((offsets | (offsets + inEveryByte(6))) & inEveryByte(0xf0)) == 0;
+  return <u32>(ctz((offsets | (offsets + inEveryByte(6))) & inEveryByte(0xf0)) >> 3);
 }
 
-/** Joins neighbouring digits, then neighbouring pairs, then the two fours. The first digit is the lowest byte. */
+/** The first `count` characters as a number, by joining neighbouring digits, then pairs, then the two fours. */
 // @inline
-function valueOfEight(word: u64): u64 {
-  const digits = word & inEveryByte(15);
+export function valueOfDigits(word: u64, count: u32): u64 {
+  // In two steps, because a shift by 64 would shift by nothing.
+  const halfShift = <u64>(32 - 4 * count);
+  const digits = ((word & inEveryByte(15)) << halfShift) << halfShift;
   const pairs = (10 * digits + (digits >> 8)) & (~(<u64>0) / 257);
   const fours = 100 * pairs + (pairs >> 16);
   return 10000 * (fours & 0xffff) + ((fours >> 32) & 0xffff);

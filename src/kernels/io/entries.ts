@@ -1,5 +1,5 @@
 import { at, getI32, setI32 } from "../memory";
-import { digitAt, parseDecimal } from "./decimal";
+import { leadingDigits, parseDecimal, valueOfDigits } from "./decimal";
 
 const LF: u8 = 10;
 const CR: u8 = 13;
@@ -61,14 +61,14 @@ export function scanEntries(
   setI32(tallies, 3 * piece + 2, leftCount);
 }
 
-/** Stores an index from 1 to `size` as one from 0, and returns where it ends, or 0. */
+/** Stores an index from 1 to `size`, of up to eight digits, as one from 0, and returns where it ends, or 0. */
 // @inline
 function parseIndex(start: usize, size: i32, target: usize): usize {
-  let p = start;
-  let index: u32 = 0;
-  while (digitAt(p) < 10) index = 10 * index + digitAt(p++);
+  const word = load<u64>(start);
+  const digits = leadingDigits(word);
+  const index = <u32>valueOfDigits(word, digits);
   store<u32>(target, index - 1);
-  return p - start <= 9 && index - 1 < <u32>size ? p : 0;
+  return index - 1 < <u32>size ? start + digits : 0;
 }
 
 /** Where the next field or the line's end starts, or 0 if the field that should end at `p` does not. */
