@@ -3,8 +3,9 @@ import { eigsh } from "../eigen/eigsh.js";
 import { METHODS } from "../eigen/methods/table.js";
 import { checkEigshOptions, type EigshOptions, TRANSFORMS, WHICH } from "../eigen/options.js";
 import type { EigshResult } from "../eigen/result.js";
-import { addInputOptions, type InputFlags, loadCompanion, loadSymmetric } from "./input.js";
+import { addInputOptions, type InputFlags } from "./input.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
+import { addProblemOptions, loadProblem } from "./problem.js";
 import { runSolver } from "./run-solver.js";
 import { addSolverOptions, listMethods, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
 import { addVectorOptions, prepareVectors, type VectorFlags } from "./vectors.js";
@@ -61,7 +62,7 @@ export function addEigsCommand(program: Command): void {
     .option("--basis-size <count>", "the most vectors in the basis", parseNumber)
     .option("--block-size <count>", "vectors that advance together", parseNumber)
     .option("-s <count>", "steps between two orthogonalizations", parseNumber);
-  addVectorOptions(command, "the eigenvectors");
+  addVectorOptions(addProblemOptions(command), "the eigenvectors");
   addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
 }
 
@@ -70,17 +71,16 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
   // A mistyped option should not wait for a large file.
   checkEigshOptions({ ...options, ...(flags.mass && { M: { rows: 0, cols: 0, data: new Float64Array() } }) });
   const files = await prepareVectors(flags, [source, flags.mass]);
-  const loaded = await loadSymmetric(source, flags);
-  const { matrix, ids } = loaded;
-  const M = await loadCompanion(flags.mass, flags, loaded);
+  const { matrix, M, ids, columnsFor } = await loadProblem(source, flags.mass, flags);
   const start = await files.readStart({ length: matrix.rows, ids });
   await runSolver(
     flags,
     (common) => eigsh(matrix, { ...options, ...common, M, start }),
     async (result, isComplete) => {
       if (flags.verbose) printDecisions(result.decisions, result.stats);
-      if (flags.json) printJson(result, ["vectors"]);
-      else printPairs(result, isComplete);
+      const columns = columnsFor(result, options);
+      if (flags.json) printJson({ ...result, ...columns }, ["vectors"]);
+      else printPairs(result, isComplete, columns);
       await files.write(isComplete && result.vectors, { length: matrix.rows, ids, values: result.values });
     },
   );
@@ -89,11 +89,13 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
 function printPairs(
   { values, residuals, convergedBy, verified, method, transform, stats }: EigshResult,
   isComplete: boolean,
+  columns: Record<string, Float64Array>,
 ): void {
+  const further = (i: number): string[] => Object.values(columns).map((column) => String(+column[i].toPrecision(12)));
   const rows = convergedBy.flatMap((reason, i) =>
-    reason ? [[String(i + 1), values[i].toPrecision(12), residuals[i].toExponential(1), reason]] : [],
+    reason ? [[String(i + 1), values[i].toPrecision(12), residuals[i].toExponential(1), reason, ...further(i)]] : [],
   );
-  if (rows.length > 0) printTable(["#", "eigenvalue", "residual", "converged by"], rows);
+  if (rows.length > 0) printTable(["#", "eigenvalue", "residual", "converged by", ...Object.keys(columns)], rows);
   const checks = { inertia: "an inertia count shows none skipped", probe: "a random probe found none skipped" };
   const check = verified
     ? checks[verified]

@@ -1,14 +1,15 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { type Command, Option } from "commander";
-import { fromGalleryName } from "../gallery/names.js";
+import type { NamedProblem } from "../gallery/names.js";
 import { READ_FORMATS, type ReadOptions } from "../io/options.js";
 import { InputError } from "../runtime/errors.js";
-import type { SparseMatrix } from "../sparse/sparse-matrix.js";
+import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { isExactlySymmetric } from "../sparse/symmetry.js";
 
 /** The flags of `addInputOptions`, as commander gives them. A command's other flags may come along. */
 export interface InputFlags extends Omit<ReadOptions, "base" | "name"> {
   base?: "0" | "1";
+  interaction?: string;
 }
 
 export interface LoadedMatrix {
@@ -37,8 +38,8 @@ export function addInputOptions(command: Command): Command {
 
 /** Reads a path, `-` for standard input, or a gallery name. Assumptions about the file go to standard error. */
 export async function loadMatrix(source: string, flags: InputFlags): Promise<LoadedMatrix> {
-  const built = existsSync(source) ? undefined : fromGalleryName(source);
-  if (built) return { matrix: built, format: "gallery" };
+  const named = await loadNamed(source, flags);
+  if (named) return { matrix: storedMatrix(named, source), format: "gallery" };
 
   const { path, variable = flags.variable } = splitVariable(source);
   const { format, symmetric, header, decimal, encoding, threads } = flags;
@@ -51,6 +52,29 @@ export async function loadMatrix(source: string, flags: InputFlags): Promise<Loa
       : await (await import("../node/read.js")).readMatrixFile(path, options);
   for (const note of notes) console.error(`ritz: ${name}: ${note}`);
   return file;
+}
+
+/** The gallery's problem, or undefined where `source` is not one of its names. */
+export async function loadNamed(source: string, { interaction }: InputFlags): Promise<NamedProblem | undefined> {
+  if (interaction !== undefined && !source.startsWith("shell:"))
+    throw new InputError("--interaction is for a shell model, such as shell:2p2n");
+  if (!source.includes(":") || existsSync(source)) return undefined;
+  const { fromGalleryName } = await import("../gallery/names.js");
+  return fromGalleryName(source, interaction === undefined ? undefined : await readText(interaction));
+}
+
+export function storedMatrix({ A }: NamedProblem, name: string): SparseMatrix {
+  if (A instanceof SparseMatrix) return A;
+  throw new InputError(`${name} is matrix-free, so it has no entries: ritz eigs takes it`);
+}
+
+async function readText(path: string): Promise<string> {
+  const { reasonOf } = await import("../node/files.js");
+  try {
+    return readFileSync(path, "latin1");
+  } catch (error) {
+    throw new InputError(`${path}: ${reasonOf(error)}`, { cause: error });
+  }
 }
 
 /** For a command that needs symmetry, which an edge list that gives each edge once lacks. */
@@ -66,7 +90,7 @@ export async function loadSymmetric(source: string, flags: InputFlags): Promise<
 export async function loadCompanion(
   source: string | undefined,
   flags: InputFlags,
-  first: LoadedMatrix,
+  first: Pick<LoadedMatrix, "ids">,
 ): Promise<SparseMatrix | undefined> {
   if (source === undefined) return undefined;
   const { matrix, ids } = await loadMatrix(source, { ...flags, variable: undefined });
