@@ -6,11 +6,12 @@ import { CORES, here, medianRun, printTable, runJson, showMegabytes, showSeconds
 import { newestSciPy } from "./peers.js";
 
 const PER_COLUMN = 10;
-/** Collections list their entries by columns. Rows at random are the worst case for grouping them. */
+/** Collections list their entries by columns. Random rows in a shuffled order are the worst case for sorting them. */
 const FILES = [
   { entries: 1e6, pattern: "banded" },
   { entries: 1e7, pattern: "banded" },
   { entries: 1e7, pattern: "random" },
+  { entries: 1e7, pattern: "shuffled" },
   { entries: 2e7, pattern: "banded" },
 ];
 
@@ -76,15 +77,17 @@ function writeFile(path, entries, pattern) {
   const words = new Int32Array(value.buffer);
   const file = openSync(path, "w");
   let [text, checksum] = [`%%MatrixMarket matrix coordinate real general\n${n} ${n} ${entries}\n`, 0];
-  for (let col = 0; col < n; col++) {
-    for (let k = 0; k < PER_COLUMN; k++) {
-      const row =
-        pattern === "banded" ? (col + (k - 5) ** 3 * 80 + n) % n : Math.floor(((k + random()) * n) / PER_COLUMN);
-      value[0] = 2 * random() - 1;
-      text += `${row + 1} ${col + 1} ${value[0]}\n`;
-      checksum = (checksum + hashEntry(row, col, words[0], words[1])) | 0;
-    }
-    if (text.length > 1 << 16 || col === n - 1) {
+  const order = Int32Array.from({ length: entries }, (_, t) => t);
+  for (let t = 0; t < entries; t++) {
+    const pick = pattern === "shuffled" ? t + Math.floor(random() * (entries - t)) : t;
+    const [col, k] = [Math.floor(order[pick] / PER_COLUMN), order[pick] % PER_COLUMN];
+    order[pick] = order[t];
+    const row =
+      pattern === "banded" ? (col + (k - 5) ** 3 * 80 + n) % n : Math.floor(((k + random()) * n) / PER_COLUMN);
+    value[0] = 2 * random() - 1;
+    text += `${row + 1} ${col + 1} ${value[0]}\n`;
+    checksum = (checksum + hashEntry(row, col, words[0], words[1])) | 0;
+    if (text.length > 1 << 16 || t === entries - 1) {
       writeSync(file, text);
       text = "";
     }
