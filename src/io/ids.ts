@@ -69,7 +69,8 @@ export class IdKeys {
   keyOf(fields: Fields, k: number): number {
     const plain = fields.exactDigits(k);
     if (plain >= 0) return plain;
-    const text = unguardId(fields.text(k));
+    // A no-break space looks like any other, so it makes no other vertex.
+    const text = unguardId(fields.text(k)).replaceAll("\u00a0", " ");
     let key = this.words.get(text);
     if (key !== undefined) return key;
     if (text === "") throw fields.fault("an id is missing");

@@ -30,6 +30,7 @@ describe("edge lists", () => {
     ["source a / a target / source target", ["source", "a", "target"], "0 1 1; 0 0 1; 0 0 0"],
     ["# FromNodeId ToNodeId / 1 2 / 2 3", ["1", "2", "3"], "0 1 0; 0 0 1; 0 0 0"],
     ["0 1 {} / 1 2 {'weight': 2.5, 'colour': 'red'}", ["0", "1", "2"], "0 1 0; 0 0 2.5; 0 0 0"],
+    ["a b,c / c,a\u00a0b", ["a b", "c"], "0 1; 1 0"],
     ["__proto__ constructor / constructor 1", ["__proto__", "constructor", "1"], "0 1 0; 0 0 1; 0 0 0"],
   ])("%s", async (lines, ids, adjacency) => {
     const file = await decodeMatrix(text(lines));
@@ -68,6 +69,7 @@ describe("triplets and dense tables", () => {
     "1.0e+00 1.0e+00 2 / 1.0e+00 2.0e+00 -1.5 / 2.0e+00 1.0e+00 3 / 2.0e+00 2.0e+00 1e3",
     "Stiffness of 2 springs /  / i j value / 1 1 2 # first / 1\t2 -1.5 / 2 1\t3 / 2\t2\t1000",
     "Zeile;Spalte;Wert / 1;1;2 / 1;2;-1,5 / ;; / 2;1;3 / 2;2;1.000,0",
+    "row,col,value,remark / 0,0,2,a / 0,1,-1.5,b / 1,0,3, / 1,1,1000,d",
     "value,col,row / 2,0,0 / -1.5,1,0 / 3,0,1 / 1000,1,1",
     "1 1 2 / 1 2 -1,5 / 2 1 3 / 2 2 1000",
     "2 -1.5 / 3 1000",
@@ -128,6 +130,10 @@ describe("triplets and dense tables", () => {
     ["2,-1,0 / -1,2,-1 / x,-1,2", /Line 3: "x" is not a number/],
     ["2,-1 / -1,x", /Line 2: "x" is not a number/],
     ["-1;0,5 / 0.5;2", /Line 2: "0.5" does not fit the table's decimal comma/],
+    [",-1,0.5 / -1,2,-1 / 0,-1,2", /Line 1: cell 1 is empty/],
+    ["#DIV/0!,-1,0 / -1,2,-1 / 0,-1,2", /Line 1: "#DIV\/0!" is not a number/],
+    ["row,col,value / 0,0, / 1,1,", /Line 2: expected 3 cells/],
+    ["source,target", /no data below its header/],
     ["a b / b c / c", /Line 3: expected 2 cells/],
     ["row,col,value / 1,1000000000000,2", /Line 2: index 1000000000000 is out of range/],
   ])("refuses %s", (lines, message) => expectRefusal(decodeMatrix(text(lines)), message));

@@ -55,9 +55,10 @@ export async function findLayout(sample: Sample, request: Request): Promise<Layo
   const numeric = numericColumns(all);
   const { start, header } = findStart(all, numeric, request);
   const rows = all.slice(start).map((row) => row.cells);
+  if (rows.length === 0) throw new InputError("the file holds no data below its header");
   let margin = 0;
-  while (rows.length > 0 && rows.every((cells) => cells[margin] === "")) margin++;
-  const preamble = all[start] ? all[start].line - 1 : all[start - 1].line;
+  while (rows.every((cells) => cells[margin] === "")) margin++;
+  const preamble = all[start].line - 1;
   const complete = sample.complete && all.length < MOST_ROWS;
   return { separator, preamble, header, rows, complete, width, margin, numeric, attributes };
 }
@@ -118,6 +119,13 @@ async function findSeparator(written: string, { decimal }: Request): Promise<str
   return BLANKS;
 }
 
+/** Numbers are headings only if they count the columns or repeat the rows' labels. */
+function areHeadings(cells: string[], below: string[][]): boolean {
+  const counts = (first: number): boolean => cells.every((cell, k) => cell === String(first + k));
+  const repeats = below.length <= cells.length && below.every((row, k) => row[0] === cells[k]);
+  return !cells.some(looksNumeric) || counts(0) || counts(1) || repeats;
+}
+
 /** Passes over titles and a header. A row that may be damaged data is left for the reader to refuse. */
 function findStart(rows: Row[], numeric: boolean[], { header, notes }: Request): { start: number; header: string[] } {
   const early = rows.slice(0, LONGEST_PREAMBLE);
@@ -141,7 +149,7 @@ function findStart(rows: Row[], numeric: boolean[], { header, notes }: Request):
     k + 1 < rows.length &&
     cells[k + 1][0] !== "" &&
     (cells[k].length === width
-      ? cells[k][0] === ""
+      ? cells[k][0] === "" && areHeadings(cells[k].slice(1), cells.slice(k + 1))
       : cells[k].length === width - 1 && !numeric[0] && width > 2 && !cells[k].some(looksNumeric));
 
   let start = 0;

@@ -38,6 +38,7 @@ export async function readList(
   const ids = new IdKeys();
   const [ends, re, im] = [new Doubles(), new Doubles(), new Doubles()];
   const needed = Math.max(from, to, value ?? 0, imaginary ?? 0) + 1;
+  const width = Math.max(layout.width, needed);
   const widest = layout.attributes ? Number.POSITIVE_INFINITY : Math.max(layout.width, layout.header.length);
   let firstWord: Error | undefined;
   const endAt = (k: number): number => {
@@ -48,7 +49,7 @@ export async function readList(
     return key;
   };
   await fields.each(() => {
-    if (fields.count < needed || fields.count > widest) fields.expect(layout.width, `${layout.width} cells`);
+    if (fields.count < needed || fields.count > widest) fields.expect(width, `${width} cells`);
     ends.push(endAt(from));
     ends.push(endAt(to));
     re.push(value !== undefined ? cells.number(value) : layout.attributes ? weightAttribute(fields) : 1);

@@ -114,7 +114,7 @@ function guessKind(layout: Layout, { notes }: Request): Kind {
     );
   }
   if (indexLike) return width === 2 ? "edges" : "list";
-  if (!from.some((id) => to.includes(id))) {
+  if (2 * from.filter((id) => to.includes(id)).length <= from.length) {
     throw ambiguous(
       "this table may be a dense matrix that is not square, or edges between numbers",
       "--format dense or --format edges",
@@ -124,14 +124,15 @@ function guessKind(layout: Layout, { notes }: Request): Kind {
   return "edges";
 }
 
-function listColumns({ header, margin, width, numeric, rows }: Layout, kind: Kind, { notes }: Request): ListColumns {
+function listColumns({ header, margin, width, numeric }: Layout, kind: Kind, { notes }: Request): ListColumns {
   const named = namedPair(header);
   const first = margin + (header[margin] === "" ? 1 : 0);
   const [from, to] = named?.columns ?? [first, first + 1];
   if (to >= width)
     throw ambiguous("a list of entries or edges needs two columns, but this table has one", "--format dense");
   const others = [...numeric.keys()].filter((k) => k >= first && k !== from && k !== to);
-  const headed = (role: "value" | "imaginary"): number | undefined => others.find((k) => k === columnFor(role, header));
+  const headed = (role: "value" | "imaginary"): number | undefined =>
+    [columnFor(role, header)].find((k) => k >= first && k !== from && k !== to);
   // Among the many columns of an exported graph, only a heading can say which is the weight.
   const unnamed = named && others.length > 1 && kind === "edges" ? undefined : others[0];
   const value =
@@ -139,9 +140,8 @@ function listColumns({ header, margin, width, numeric, rows }: Layout, kind: Kin
   const imaginary =
     headed("imaginary") ?? (kind === "triplets" && !named && others.length === 2 ? others[1] : undefined);
   const unused = others.filter((k) => k !== value && k !== imaginary);
-  if (unused.length > 0 && kind === "triplets")
+  if (unused.length > 0 && kind === "triplets" && headed("value") === undefined)
     throw ambiguous(`triplets have no use for column ${unused[0] + 1}`, "--format dense or --format edges");
-  if (unused.length > 0 && rows.length > 0)
-    notes.push(`the edges are read without column ${unused.map((k) => k + 1).join(", ")}`);
+  if (unused.length > 0) notes.push(`the table is read without column ${unused.map((k) => k + 1).join(", ")}`);
   return { from, to, value, imaginary };
 }

@@ -5,6 +5,9 @@ import { digitsValue, parseNumber, shortNumber, whyNotFinite } from "./numbers.j
 
 const [SPACE, QUOTE, HASH, PERCENT, SLASH, BANG, ZERO] = [32, 34, 35, 37, 47, 33, 48];
 
+/** What a spreadsheet puts in a cell that it cannot compute. It starts no comment. */
+export const CELL_ERROR: RegExp = /^\s*#(?:N\/A|(?:DIV\/0|NULL|NUM|REF|VALUE)!|NAME\?)/;
+
 /** The separator that stands for any run of spaces and tabs. */
 export const BLANKS = " ";
 
@@ -151,7 +154,8 @@ export class Fields {
 function startsComment(bytes: Uint8Array, p: number, first: boolean, blankSeparated: boolean): boolean {
   const byte = bytes[p];
   if (byte > SLASH) return false;
-  if (first) return byte === HASH || byte === PERCENT || byte === BANG || (byte === SLASH && bytes[p + 1] === SLASH);
+  if (first && byte === HASH) return bytes[p + 1] <= SPACE || !CELL_ERROR.test(decodeText(bytes, p, p + 8));
+  if (first) return byte === PERCENT || byte === BANG || (byte === SLASH && bytes[p + 1] === SLASH);
   return blankSeparated && (byte === HASH || byte === PERCENT || byte === BANG) && bytes[p + 1] <= SPACE;
 }
 

@@ -1,5 +1,6 @@
 import type { ByteSource } from "../bytes/byte-source.js";
 import { decodeText } from "./encoding.js";
+import { CELL_ERROR } from "./fields.js";
 
 /** The first lines of a text, from which its format is told. */
 export interface Sample {
@@ -12,7 +13,7 @@ const SAMPLE_SIZES = [1 << 16, 1 << 20, 1 << 24, 1 << 28];
 const ENOUGH_LINES = 8;
 
 export function isContent(line: string): boolean {
-  return !/^\s*(?:$|[#%!]|\/\/)/.test(line);
+  return !/^\s*(?:$|[#%!]|\/\/)/.test(line) || CELL_ERROR.test(line);
 }
 
 export async function takeSample(source: ByteSource): Promise<Sample> {
