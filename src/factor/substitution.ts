@@ -9,7 +9,7 @@ import { divideWave, type Task } from "./schedule.js";
 const WIDTH = 4;
 /** Doubles of L that are worth a fork and a join. */
 const WORTH_SHARING = 40_000;
-const WORTH_THREADS = 200_000;
+const WORTH_THREADS = 800_000;
 /** Threads share a front by this many columns at a time, whose triangle one of them solves alone. */
 const SHARED_COLUMNS = 128;
 

@@ -2,8 +2,9 @@
 // its private copy of the rows that lie above it in the tree. `width` vectors, 1 or 4, lie interleaved.
 import { Doubles, doubles, Ints, ints } from "../arrays";
 import { at, entry } from "../memory";
+import { broadcast } from "../simd";
 import { Front, frontAt, Problem } from "./records";
-import { backwardVector, forwardVector } from "./substitute";
+import { backwardColumn, backwardVector, forwardColumn, forwardVector } from "./substitute";
 import { backwardBlock, forwardBlock } from "./substitute-block";
 
 @unmanaged
@@ -20,6 +21,7 @@ class Solver {
   scale: Doubles;
   inverseDiagonal: Doubles;
   inverseCoupling: Doubles;
+  hasPairs: bool;
   /** The present call's work vector, right-hand sides and solutions. */
   w: usize;
   width: i32;
@@ -52,6 +54,7 @@ export function describeSolver(
 ): void {
   const solver = changetype<Solver>(record);
   solver.n = n;
+  solver.hasPairs = false;
   solver.fronts = fronts;
   solver.firstFront = ints(firstFront);
   solver.firstTail = ints(firstTail);
@@ -87,6 +90,7 @@ export function placePivots(record: usize, problemRecord: usize, task: i32, plac
       solver.scale[place] = problem.scale[problem.rowOf[variable]];
       solver.inverseDiagonal[place] = problem.inverseDiagonal[variable];
       solver.inverseCoupling[place] = problem.inverseCoupling[variable];
+      if (problem.inverseCoupling[variable] != 0) solver.hasPairs = true;
     }
     frontAt(solver.fronts, index + 1).position = place;
     if (problem.parent[index] >= end) tail += front.size - front.pivots;
@@ -170,10 +174,12 @@ export function forwardTask(chunk: i32, record: usize, tasks: usize, fresh: bool
   const w = solver.w;
   if (fresh) loadTask(record, task);
   clearTail(record, task);
-  for (let index = solver.firstFront[task], end = solver.firstFront[task + 1]; index < end; index++) {
-    const front = frontAt(solver.fronts, index);
-    if (solver.width == 1) forwardVector(front, w, 0, front.pivots, 0, front.size);
-    else forwardBlock(front, w, 0, front.pivots, 0, front.size);
+  const single = solver.width == 1;
+  const end = frontAt(solver.fronts, solver.firstFront[task + 1]);
+  for (let front = frontAt(solver.fronts, solver.firstFront[task]); front != end; front = frontAt(changetype<usize>(front), 1)) {
+    if (!single) forwardBlock(front, w, 0, front.pivots, 0, front.size);
+    else if (front.pivots == 1) forwardColumn(front, w);
+    else forwardVector(front, w, 0, front.pivots, 0, front.size);
   }
   divideTask(record, task);
 }
@@ -183,6 +189,18 @@ export function divideTask(record: usize, task: i32): void {
   const inverse = solver.inverseDiagonal;
   const coupling = solver.inverseCoupling;
   const width = solver.width;
+  if (!solver.hasPairs) {
+    const end = inverse.address(solver.firstPlace(task + 1));
+    let x = at(solver.w, width * solver.firstPlace(task));
+    for (let d = inverse.address(solver.firstPlace(task)); d < end; d += 8, x = at(x, width)) {
+      if (width == 1) store<f64>(x, load<f64>(x) * load<f64>(d));
+      else {
+        v128.store(x, f64x2.mul(v128.load(x), broadcast(d)));
+        v128.store(x, f64x2.mul(v128.load(x, 16), broadcast(d)), 16);
+      }
+    }
+    return;
+  }
   for (let j = 0; j < width; j++) {
     const work = doubles(at(solver.w, j));
     for (let place = solver.firstPlace(task), end = solver.firstPlace(task + 1); place < end; place++) {
@@ -232,10 +250,13 @@ export function backwardTask(chunk: i32, record: usize, tasks: usize): void {
   const task = ints(tasks)[chunk];
   const w = solver.w;
   fetchTail(record, task);
-  for (let index = solver.firstFront[task + 1] - 1, first = solver.firstFront[task]; index >= first; index--) {
-    const front = frontAt(solver.fronts, index);
-    if (solver.width == 1) backwardVector(front, w, 0, front.pivots, 0, front.size, true);
-    else backwardBlock(front, w, 0, front.pivots, 0, front.size, true);
+  const single = solver.width == 1;
+  const first = frontAt(solver.fronts, solver.firstFront[task]);
+  for (let front = frontAt(solver.fronts, solver.firstFront[task + 1]); front != first; ) {
+    front = frontAt(changetype<usize>(front), -1);
+    if (!single) backwardBlock(front, w, 0, front.pivots, 0, front.size, true);
+    else if (front.pivots == 1) backwardColumn(front, w);
+    else backwardVector(front, w, 0, front.pivots, 0, front.size, true);
   }
   storeTask(record, task);
 }

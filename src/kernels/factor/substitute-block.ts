@@ -18,25 +18,47 @@ function subtractMultiple(target: usize, factor: usize, source: usize): void {
 }
 
 export function forwardBlock(front: Front, w: usize, first: i32, end: i32, top: i32, bottom: i32): void {
-  const last = front.rows.address(bottom);
-  for (let j = first; j < end; ) {
-    const width = end - j >= 4 ? 4 : end - j >= 2 ? 2 : 1;
-    const x = slot(w, front.position + j);
-    let l = front.factor + stripOffset(front.size, j);
-    for (let i = 1; i < width; i++) {
-      for (let k = 0; k < i; k++, l += 8) if (top == first) subtractMultiple(slot(x, i), l, slot(x, k));
+  const rows = front.rows;
+  const last = rows.address(bottom);
+  const own = top == first;
+  let j = first;
+  let x = slot(w, front.position + j);
+  for (; j + 4 <= end; j += 4, x += 128) {
+    const l = front.factor + stripOffset(front.size, j);
+    if (own) {
+      subtractMultiple(x + 32, l, x);
+      subtractMultiple(x + 64, l + 8, x);
+      subtractMultiple(x + 96, l + 24, x);
+      subtractMultiple(x + 64, l + 16, x + 32);
+      subtractMultiple(x + 96, l + 32, x + 32);
+      subtractMultiple(x + 96, l + 40, x + 64);
     }
-    j += width;
-    l = at(l, width * max(top - j, 0));
-    let row = front.rows.address(max(top, j));
-    if (width == 4) {
-      forwardStrip(w, x, l, row, last);
-      continue;
-    }
-    for (; row < last; row += 4) {
-      const target = slot(w, load<i32>(row));
-      for (let k = 0; k < width; k++, l += 8) subtractMultiple(target, l, slot(x, k));
-    }
+    forwardStrip(w, x, at(l, 6 + 4 * max(top - j - 4, 0)), rows.address(max(top, j + 4)), last);
+  }
+  if (j + 2 <= end) {
+    const l = front.factor + stripOffset(front.size, j);
+    if (own) subtractMultiple(x + 32, l, x);
+    const body = at(l, 1 + 2 * max(top - j - 2, 0));
+    forwardColumn(w, x, body, 16, rows.address(max(top, j + 2)), last);
+    forwardColumn(w, x + 32, body + 8, 16, rows.address(max(top, j + 2)), last);
+    j += 2;
+    x += 64;
+  }
+  if (j < end) {
+    const body = at(front.factor + stripOffset(front.size, j), max(top - j - 1, 0));
+    forwardColumn(w, x, body, 8, rows.address(max(top, j + 1)), last);
+  }
+}
+
+// @inline
+function forwardColumn(w: usize, x: usize, l: usize, step: usize, row: usize, last: usize): void {
+  const left = v128.load(x);
+  const right = v128.load(x, 16);
+  for (; row < last; row += 4, l += step) {
+    const target = slot(w, load<i32>(row));
+    const factor = broadcast(l);
+    v128.store(target, f64x2.sub(v128.load(target), f64x2.mul(factor, left)));
+    v128.store(target, f64x2.sub(v128.load(target, 16), f64x2.mul(factor, right)), 16);
   }
 }
 
@@ -68,27 +90,51 @@ function forwardStrip(w: usize, x: usize, l: usize, row: usize, last: usize): vo
 }
 
 export function backwardBlock(front: Front, w: usize, first: i32, end: i32, top: i32, bottom: i32, own: bool): void {
-  for (let j = end; j > first; ) {
-    const width = (j - first) & 1 ? 1 : (j - first) & 2 ? 2 : 4;
-    const last = front.rows.address(max(top, j));
-    const height = bottom - j;
-    j -= width;
-    const x = slot(w, front.position + j);
-    const body = at(front.factor + stripOffset(front.size, j), (width * (width - 1)) >> 1);
-    let l = at(body, width * (height - 1));
-    let row = front.rows.address(bottom - 1);
-    if (width == 4) {
-      backwardStrip(w, x, l, row, last);
-    } else {
-      for (; row >= last; row -= 4, l = at(l, -width)) {
-        for (let k = 0; k < width; k++) subtractMultiple(slot(x, k), at(l, k), slot(w, load<i32>(row)));
-      }
-    }
-    l = body - 8;
-    for (let i = width - 1; own && i > 0; i--) {
-      for (let k = i - 1; k >= 0; k--, l -= 8) subtractMultiple(slot(x, k), l, slot(x, i));
-    }
+  const rows = front.rows;
+  const row = rows.address(bottom - 1);
+  let j = end;
+  let x = slot(w, front.position + j);
+  if ((j - first) & 1) {
+    j--;
+    x -= 32;
+    backwardColumn(w, x, at(front.factor + stripOffset(front.size, j), bottom - j - 2), 8, row, rows.address(max(top, j + 1)));
   }
+  if ((j - first) & 2) {
+    j -= 2;
+    x -= 64;
+    const l = front.factor + stripOffset(front.size, j);
+    const body = at(l, 1 + 2 * (bottom - j - 3));
+    backwardColumn(w, x + 32, body + 8, 16, row, rows.address(max(top, j + 2)));
+    backwardColumn(w, x, body, 16, row, rows.address(max(top, j + 2)));
+    if (own) subtractMultiple(x, l, x + 32);
+  }
+  while (j > first) {
+    j -= 4;
+    x -= 128;
+    const l = front.factor + stripOffset(front.size, j);
+    backwardStrip(w, x, at(l, 6 + 4 * (bottom - j - 5)), row, rows.address(max(top, j + 4)));
+    if (!own) continue;
+    subtractMultiple(x + 64, l + 40, x + 96);
+    subtractMultiple(x + 32, l + 32, x + 96);
+    subtractMultiple(x, l + 24, x + 96);
+    subtractMultiple(x + 32, l + 16, x + 64);
+    subtractMultiple(x, l + 8, x + 64);
+    subtractMultiple(x, l, x + 32);
+  }
+}
+
+// @inline
+function backwardColumn(w: usize, x: usize, l: usize, step: usize, row: usize, last: usize): void {
+  let left = v128.load(x);
+  let right = v128.load(x, 16);
+  for (; row >= last; row -= 4, l -= step) {
+    const source = slot(w, load<i32>(row));
+    const factor = broadcast(l);
+    left = f64x2.sub(left, f64x2.mul(factor, v128.load(source)));
+    right = f64x2.sub(right, f64x2.mul(factor, v128.load(source, 16)));
+  }
+  v128.store(x, left);
+  v128.store(x, right, 16);
 }
 
 // @inline

@@ -74,6 +74,27 @@ export function forwardVector(front: Front, w: usize, first: i32, end: i32, top:
   }
 }
 
+/** Most fronts of a network have one pivot and a few rows, and the general step would take longer to begin. */
+// @inline
+export function forwardColumn(front: Front, w: usize): void {
+  const x = load<f64>(at(w, front.position));
+  let l = front.factor;
+  for (let row = front.rows.address(1), last = front.rows.address(front.size); row < last; row += 4, l += 8) {
+    subtract(slot(w, row), load<f64>(l) * x);
+  }
+}
+
+// @inline
+export function backwardColumn(front: Front, w: usize): void {
+  const x = at(w, front.position);
+  let sum = load<f64>(x);
+  let l = at(front.factor, front.size - 2);
+  for (let row = front.rows.address(front.size - 1), last = front.rows.address(0); row > last; row -= 4, l -= 8) {
+    sum -= load<f64>(l) * load<f64>(slot(w, row));
+  }
+  store<f64>(x, sum);
+}
+
 /** The transposed step for columns `first` to `end`, with rows `bottom` up to `top`, and their own if `own`. */
 // @inline
 export function backwardVector(front: Front, w: usize, first: i32, end: i32, top: i32, bottom: i32, own: bool): void {

@@ -9,7 +9,7 @@ const TASKS_WANTED: f64 = 24;
 const LEAST_TASK_WORK: f64 = 30_000;
 const MOST_TASK_WORK: f64 = 1_000_000;
 /** What a front costs beyond its arithmetic: in a solve, and in flops of the factorization. */
-const SOLVE_OVERHEAD: f64 = 50;
+const SOLVE_OVERHEAD: f64 = 25;
 const FACTOR_OVERHEAD: f64 = 20_000;
 /** Flops that take as long as moving one entry of a front. */
 const ENTRY_FLOPS: f64 = 60;
