@@ -34,7 +34,7 @@ export class Substitution {
 
   /** Renumbers the fronts' rows by the order in which the pivots were really taken. */
   constructor(scope: Scope, passing: Scope, { record: problem, plan, rows, fronts }: Problem) {
-    const { describeSolver, placePivots, placeRows } = kernels();
+    const { describeSolver, placePivots, listRows, placeRows } = kernels();
     const { tasks, waves } = plan.schedule;
     const record = scope.allocate(RECORD_BYTES, PURPOSE);
     const firstFront = scope.store(Int32Array.from([0, ...tasks.map((task) => task.end)]), PURPOSE);
@@ -45,12 +45,24 @@ export class Substitution {
       fronts.byteOffset,
       firstFront,
       firstTail.byteOffset,
-      scope.allocate(28 * rows, PURPOSE),
+      scope.allocate(32 * rows, PURPOSE),
     );
     const placeOfVariable = passing.allocate(4 * rows, PURPOSE);
-    const tails = tasks.reduce((sum, { index }) => sum + placePivots(record, problem, index, placeOfVariable), 0);
+    const spare = passing.i32(rows, PURPOSE);
+    const tails = tasks.reduce(
+      (sum, { index }) => sum + placePivots(record, problem, index, placeOfVariable, spare.byteOffset),
+      0,
+    );
+    listRows(
+      record,
+      problem,
+      tasks.length,
+      placeOfVariable,
+      spare.byteOffset,
+      passing.allocate(4 * tasks.length, PURPOSE),
+    );
     const tailPivot = scope.allocate(4 * tails, PURPOSE);
-    const tailOfPivot = passing.i32(rows, PURPOSE).fill(0).byteOffset;
+    const tailOfPivot = spare.fill(0).byteOffset;
     for (const { index } of tasks) placeRows(record, index, placeOfVariable, tailOfPivot, tailPivot);
 
     this.scope = scope;

@@ -1,132 +1,11 @@
-// Solves with L·D·Lᵀ, task by task. The work vector holds the pivots in their final order, and then a tail for each task:
-// its private copy of the rows that lie above it in the tree. `width` vectors, 1 or 4, lie interleaved.
-import { Doubles, doubles, Ints, ints } from "../arrays";
-import { at, entry } from "../memory";
+// Solves with L·D·Lᵀ, task by task, in the work vector that `solver.ts` lays out.
+import { doubles, ints } from "../arrays";
+import { at } from "../memory";
 import { broadcast } from "../simd";
-import { Front, frontAt, Problem } from "./records";
+import { Front, frontAt } from "./records";
+import { Solver } from "./solver";
 import { backwardColumn, backwardVector, forwardColumn, forwardVector } from "./substitute";
 import { backwardBlock, forwardBlock } from "./substitute-block";
-
-@unmanaged
-class Solver {
-  n: i32;
-  fronts: usize;
-  /** By task: its first front, and the first place of its tail. */
-  firstFront: Ints;
-  firstTail: Ints;
-  /** By place in a tail: the pivot that it stands for. */
-  tailPivot: Ints;
-  /** By pivot. */
-  row: Ints;
-  scale: Doubles;
-  inverseDiagonal: Doubles;
-  inverseCoupling: Doubles;
-  hasPairs: bool;
-  /** The present call's work vector, right-hand sides and solutions. */
-  w: usize;
-  width: i32;
-  cols: i32;
-  x: usize;
-  y: usize;
-  ld: i32;
-
-  // @inline
-  firstPlace(task: i32): i32 {
-    return frontAt(this.fronts, this.firstFront[task]).position;
-  }
-
-  // @inline
-  tailEnd(task: i32): i32 {
-    return this.firstTail[task + 1] - TAIL_GAP;
-  }
-}
-
-/** Tails lie this far apart, so that two threads do not fight over a cache line or its prefetched neighbours. */
-const TAIL_GAP: i32 = 64;
-
-export function describeSolver(
-  record: usize,
-  n: i32,
-  fronts: usize,
-  firstFront: usize,
-  firstTail: usize,
-  byPivot: usize,
-): void {
-  const solver = changetype<Solver>(record);
-  solver.n = n;
-  solver.hasPairs = false;
-  solver.fronts = fronts;
-  solver.firstFront = ints(firstFront);
-  solver.firstTail = ints(firstTail);
-  solver.scale = doubles(byPivot);
-  solver.inverseDiagonal = doubles(solver.scale.address(n));
-  solver.inverseCoupling = doubles(solver.inverseDiagonal.address(n));
-  solver.row = ints(solver.inverseCoupling.address(n));
-  solver.firstTail[0] = n + TAIL_GAP;
-}
-
-export function describeSolve(record: usize, w: usize, x: usize, y: usize, ld: i32, cols: i32): void {
-  const solver = changetype<Solver>(record);
-  solver.w = w;
-  solver.width = cols > 1 ? 4 : 1;
-  solver.cols = cols;
-  solver.x = x;
-  solver.y = y;
-  solver.ld = ld;
-}
-
-/** Gives a task's pivots their final places, and returns a bound on what its tail adds to the work vector. */
-export function placePivots(record: usize, problemRecord: usize, task: i32, placeOfVariable: usize): i32 {
-  const solver = changetype<Solver>(record);
-  const problem = changetype<Problem>(problemRecord);
-  let place = solver.firstPlace(task);
-  let tail = 2 * TAIL_GAP;
-  for (let index = solver.firstFront[task], end = solver.firstFront[task + 1]; index < end; index++) {
-    const front = frontAt(solver.fronts, index);
-    for (let j = 0; j < front.pivots; j++, place++) {
-      const variable = front.rows[j];
-      ints(placeOfVariable)[variable] = place;
-      solver.row[place] = problem.rowOf[variable];
-      solver.scale[place] = problem.scale[problem.rowOf[variable]];
-      solver.inverseDiagonal[place] = problem.inverseDiagonal[variable];
-      solver.inverseCoupling[place] = problem.inverseCoupling[variable];
-      if (problem.inverseCoupling[variable] != 0) solver.hasPairs = true;
-    }
-    frontAt(solver.fronts, index + 1).position = place;
-    if (problem.parent[index] >= end) tail += front.size - front.pivots;
-  }
-  return tail;
-}
-
-/** Turns a task's rows into places in the work vector. Tasks come in order, and `tailOfPivot` starts as zeros. */
-export function placeRows(
-  record: usize,
-  task: i32,
-  placeOfVariable: usize,
-  tailOfPivot: usize,
-  tailPivot: usize,
-): void {
-  const solver = changetype<Solver>(record);
-  solver.tailPivot = ints(tailPivot).from(-solver.n);
-  const end = solver.firstFront[task + 1];
-  const above = frontAt(solver.fronts, end).position;
-  const firstTail = solver.firstTail[task];
-  const tails = ints(tailOfPivot);
-  let tail = firstTail;
-  for (let index = solver.firstFront[task]; index < end; index++) {
-    const front = frontAt(solver.fronts, index);
-    const rows = front.rows;
-    for (let i = 0, size = front.size; i < size; i++) {
-      const place = ints(placeOfVariable)[rows[i]];
-      if (place >= above && tails[place] < firstTail) {
-        solver.tailPivot[tail] = place;
-        tails[place] = tail++;
-      }
-      rows[i] = place < above ? place : tails[place];
-    }
-  }
-  solver.firstTail[task + 1] = tail + TAIL_GAP;
-}
 
 /** Scales and permutes the right-hand sides into a task's pivots, filling their width with zeros. */
 export function loadTask(record: usize, task: i32): void {
@@ -134,14 +13,19 @@ export function loadTask(record: usize, task: i32): void {
   const work = doubles(solver.w);
   const x = solver.x;
   const rows = solver.row;
+  const places = solver.placeOfRow;
   const scale = solver.scale;
   const cols = solver.cols;
-  for (let place = solver.firstPlace(task), end = solver.firstPlace(task + 1); place < end; place++) {
-    if (cols == 1) work[place] = scale[place] * doubles(x)[rows[place]];
-    else {
-      for (let j = 0; j < 4; j++) {
-        work[4 * place + j] = j < cols ? scale[place] * load<f64>(entry(x, solver.ld, rows[place], j)) : 0;
-      }
+  const ld = solver.ld;
+  for (let t = solver.firstPlace(task), end = solver.firstPlace(task + 1); t < end; t++) {
+    const source = doubles(at(x, rows[t]));
+    const factor = scale[t];
+    if (cols == 1) {
+      work[places[t]] = factor * source[0];
+    } else {
+      const target = work.address(4 * places[t]);
+      v128.store(target, f64x2(factor * source[0], factor * source[ld]));
+      v128.store(target, f64x2(cols > 2 ? factor * source[2 * ld] : 0, cols > 3 ? factor * source[3 * ld] : 0), 16);
     }
   }
 }
@@ -151,13 +35,14 @@ export function storeTask(record: usize, task: i32): void {
   const work = doubles(solver.w);
   const y = solver.y;
   const rows = solver.row;
+  const places = solver.placeOfRow;
   const scale = solver.scale;
   const cols = solver.cols;
-  for (let place = solver.firstPlace(task), end = solver.firstPlace(task + 1); place < end; place++) {
-    if (cols == 1) doubles(y)[rows[place]] = scale[place] * work[place];
-    else
-      for (let j = 0; j < cols; j++)
-        store<f64>(entry(y, solver.ld, rows[place], j), scale[place] * work[4 * place + j]);
+  const ld = solver.ld;
+  for (let t = solver.firstPlace(task), end = solver.firstPlace(task + 1); t < end; t++) {
+    const target = doubles(at(y, rows[t]));
+    if (cols == 1) target[0] = scale[t] * work[places[t]];
+    else for (let j = 0; j < cols; j++) target[j * ld] = scale[t] * work[4 * places[t] + j];
   }
 }
 
@@ -176,7 +61,11 @@ export function forwardTask(chunk: i32, record: usize, tasks: usize, fresh: bool
   clearTail(record, task);
   const single = solver.width == 1;
   const end = frontAt(solver.fronts, solver.firstFront[task + 1]);
-  for (let front = frontAt(solver.fronts, solver.firstFront[task]); front != end; front = frontAt(changetype<usize>(front), 1)) {
+  for (
+    let front = frontAt(solver.fronts, solver.firstFront[task]);
+    front != end;
+    front = frontAt(changetype<usize>(front), 1)
+  ) {
     if (!single) forwardBlock(front, w, 0, front.pivots, 0, front.size);
     else if (front.pivots == 1) forwardColumn(front, w);
     else forwardVector(front, w, 0, front.pivots, 0, front.size);

@@ -97,7 +97,14 @@ export function backwardBlock(front: Front, w: usize, first: i32, end: i32, top:
   if ((j - first) & 1) {
     j--;
     x -= 32;
-    backwardColumn(w, x, at(front.factor + stripOffset(front.size, j), bottom - j - 2), 8, row, rows.address(max(top, j + 1)));
+    backwardColumn(
+      w,
+      x,
+      at(front.factor + stripOffset(front.size, j), bottom - j - 2),
+      8,
+      row,
+      rows.address(max(top, j + 1)),
+    );
   }
   if ((j - first) & 2) {
     j -= 2;
