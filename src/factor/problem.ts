@@ -41,7 +41,7 @@ export function* storeProblem(
   const { indptr, indices } = storeGraph(passing, matrix);
   const values = passing.store(matrix.values, PURPOSE);
   const [scale, diagonal, coupling, spectrum] = [0, 1, 2, 3].map(() => passing.f64(rows, PURPOSE));
-  const mayBeDefinite = equilibrate(threads, [rows, indptr, indices, values], scale, spectrum, record);
+  const mayBeDefinite = equilibrate(threads, [rows, indptr, indices, values], scale, [spectrum, diagonal], record);
   const tree = passing.store(plan.tree.record, PURPOSE);
   describeMatrix(record, indptr, indices, values, scale.byteOffset, shift);
   describeTree(record, tree, passing.allocate(structureBytes(tree), PURPOSE));
@@ -66,7 +66,7 @@ function equilibrate(
   threads: number,
   matrix: [rows: number, indptr: number, indices: number, values: number],
   scale: Float64Array,
-  spare: Float64Array,
+  [spare, saved]: Float64Array[],
   flag: number,
 ): boolean {
   const chunks = Math.ceil(scale.length / CHUNK);
@@ -79,7 +79,14 @@ function equilibrate(
   };
   parallel(threads, "diagonalScaleChunk", chunks, CHUNK, ...matrix, scale.byteOffset);
   if (sweep()) return true;
+  // Where the iteration ends depends on where it starts. Larger factors give a larger determinant, so larger pivots.
+  const settle = (): number => {
+    for (let sweeps = 0; sweeps < MOST_SWEEPS; sweeps++) if (sweep()) break;
+    return kernels().sumExponents(scale.byteOffset, scale.length);
+  };
+  const fromDiagonal = settle();
+  saved.set(scale);
   scale.fill(1);
-  for (let sweeps = 0; sweeps < MOST_SWEEPS; sweeps++) if (sweep()) break;
+  if (settle() <= fromDiagonal) scale.set(saved);
   return false;
 }

@@ -140,6 +140,26 @@ describe("against closed forms", () => {
   });
 });
 
+test.each([
+  [1e-20, 1, 0],
+  [1e12, 1, 0],
+  [1, 1e-20, 0],
+  [1, 1, 1e-30],
+])("the units of a saddle point [%d·K %d·B; Bᵀ −%d] leave its inertia alone", (k, b, c) => {
+  const { csr } = laplace(20, 20);
+  const stiffness = lowerEntries(csr).map(([i, j, value]) => [i, j, k * value]);
+  const ties = diagonal(150, () => -c).flatMap(([t, , value]) => [
+    [400 + t, 2 * t, b],
+    [400 + t, 2 * t + 3, -b],
+    [400 + t, 400 + t, value],
+  ]);
+  expect(factorAndSolve(symmetric(550, [...stiffness, ...ties])).inertia).toEqual({
+    negative: 150,
+    zero: 0,
+    positive: 400,
+  });
+});
+
 test("a definite matrix delays no pivot, however weak its diagonal", () => {
   const { csr } = laplace(30, 30);
   const random = randomStream(5);

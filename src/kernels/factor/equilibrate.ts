@@ -8,7 +8,7 @@ function inverseRoot(value: f64): f64 {
   return reinterpret<f64>((1023 - (exponent >> 1)) << 52);
 }
 
-/** Writes the scaling that brings the diagonal near 1. A row without one gets a huge factor, which no sweep accepts. */
+/** Writes the scaling that brings the diagonal near 1. A row without one gets 0, for the first sweep to fill in. */
 export function diagonalScaleChunk(
   chunk: i32,
   size: i32,
@@ -23,7 +23,7 @@ export function diagonalScaleChunk(
     for (let p = ints(indptr)[row], last = ints(indptr)[row + 1]; p < last; p++) {
       if (ints(indices)[p] == row) diagonal = abs(doubles(values)[p]);
     }
-    doubles(scale)[row] = inverseRoot(diagonal);
+    doubles(scale)[row] = diagonal == 0 ? 0 : inverseRoot(diagonal);
   }
 }
 
@@ -45,14 +45,22 @@ export function equilibrateChunk(
   const factors = doubles(scale);
   let changed = false;
   for (let row = chunk * size, end = min(n, row + size); row < end; row++) {
+    const own = factors[row] == 0 ? 1 : factors[row];
     let largest: f64 = 0;
     for (let p = ints(indptr)[row], last = ints(indptr)[row + 1]; p < last; p++) {
-      const value = abs(doubles(values)[p]) * factors[row] * factors[ints(indices)[p]];
+      const value = abs(doubles(values)[p]) * own * factors[ints(indices)[p]];
       if (value > largest) largest = value;
     }
     const step = largest == 0 ? 1 : inverseRoot(largest);
-    doubles(next)[row] = largest == 0 ? 1 : factors[row] * step;
-    if (step != 1) changed = true;
+    // A row that had no factor takes the whole correction, as its neighbours did not see it.
+    doubles(next)[row] = factors[row] == 0 ? step * step : own * step;
+    if (step != 1 || factors[row] == 0) changed = true;
   }
   if (changed) store<i32>(unsettled, 1);
+}
+
+export function sumExponents(scale: usize, n: i32): f64 {
+  let sum: i64 = 0;
+  for (let row = 0; row < n; row++) sum += reinterpret<i64>(doubles(scale)[row]) >> 52;
+  return <f64>sum;
 }
