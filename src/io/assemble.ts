@@ -1,7 +1,7 @@
 import { InputError } from "../runtime/errors.js";
-import { onHugePages } from "../runtime/huge-pages.js";
-import { accumulate, type Csr, canonicalize, transpose } from "../sparse/csr.js";
-import { checkEntryCount, checkSize } from "./limits.js";
+import { type Csr, transpose } from "../sparse/csr.js";
+import { groupByRow } from "./group-by-row.js";
+import { checkSize } from "./limits.js";
 import { Triplets } from "./triplets.js";
 
 export type Symmetry = "general" | "symmetric" | "skew-symmetric" | "hermitian";
@@ -36,61 +36,6 @@ export function inBothTriangles({ i, j, count }: Triplets): boolean {
     else if (i[t] < j[t]) above = true;
   }
   return below && above;
-}
-
-function groupByRow(rows: number, cols: number, entries: Triplets, signs?: readonly [number, number]): Csr {
-  const { i, j, re, im, count } = entries;
-  const indptr = new Int32Array(rows + 1);
-  const inRowOrder = countByRow(indptr, i, j, count, signs !== undefined);
-  accumulate(indptr);
-  if (inRowOrder && !signs && count === i.length) {
-    return canonicalize({ rows, cols, indptr, indices: j, values: re, ...(im && { imag: im }) });
-  }
-  const total = indptr[rows];
-  checkEntryCount(total);
-  const values = scatterValues(entries, re, signs?.[0] ?? 0, indptr.slice());
-  const imag = im && scatterValues(entries, im, signs?.[1] ?? 0, indptr.slice());
-  // The indices pass through the memory of the spent values into that of the spent columns, which lowers the peak.
-  const spare = new Int32Array(re.buffer, 0, total);
-  scatterColumns(entries, signs !== undefined, indptr.slice(), spare);
-  const indices = total === j.length ? j : onHugePages(new Int32Array(total));
-  indices.set(spare);
-  return canonicalize({ rows, cols, indptr, indices, values, ...(imag && { imag }) });
-}
-
-/** Counts each row's entries into `indptr[1..]`, and says whether they come row after row. */
-function countByRow(indptr: Int32Array, i: Int32Array, j: Int32Array, count: number, mirror: boolean): boolean {
-  let falls = 0;
-  for (let t = 0, previous = 0; t < count; t++) {
-    const row = i[t];
-    indptr[row + 1]++;
-    if (mirror && row !== j[t]) indptr[j[t] + 1]++;
-    falls |= row - previous;
-    previous = row;
-  }
-  return falls >= 0;
-}
-
-/** `next` starts as a copy of the row pointers. A `mirrorSign` of 0 mirrors nothing. */
-function scatterValues(
-  { i, j, count }: Triplets,
-  part: Float64Array,
-  mirrorSign: number,
-  next: Int32Array,
-): Float64Array {
-  const values = onHugePages(new Float64Array(next[next.length - 1]));
-  for (let t = 0; t < count; t++) {
-    values[next[i[t]]++] = part[t];
-    if (mirrorSign !== 0 && i[t] !== j[t]) values[next[j[t]]++] = mirrorSign * part[t];
-  }
-  return values;
-}
-
-function scatterColumns({ i, j, count }: Triplets, mirror: boolean, next: Int32Array, indices: Int32Array): void {
-  for (let t = 0; t < count; t++) {
-    indices[next[i[t]]++] = j[t];
-    if (mirror && i[t] !== j[t]) indices[next[j[t]]++] = i[t];
-  }
 }
 
 /** Fills in the mirror image of each entry that lacks one. A stored zero counts as lacking; two others must agree. */

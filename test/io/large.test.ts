@@ -1,8 +1,11 @@
 // Files long enough for the kernel, which must agree with the line-by-line reader on everything.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { SparseMatrix } from "../../src/index.js";
+import { assemble } from "../../src/io/assemble.js";
 import { decodeMatrix } from "../../src/io/index.js";
 import { MAX_LINE_BYTES } from "../../src/io/limits.js";
+import { Triplets } from "../../src/io/triplets.js";
 import { arena } from "../../src/runtime/arena.js";
 import { randomStream } from "../support/random.js";
 import { expectRefusal } from "./support.js";
@@ -118,6 +121,17 @@ test("gives the same bits on any number of threads", async () => {
   const [one, three] = [await decodeMatrix(text, { threads: 1 }), await decodeMatrix(text, { threads: 3 })];
   expect(three.matrix.toCSR()).toEqual(one.matrix.toCSR());
   expect(one.matrix.toCSR().values[0]).toBeCloseTo(200 * Number(block.slice(4, 11)), 10);
+});
+
+test("entries in rows at random are grouped, and their duplicates summed, in the order listed", () => {
+  const [n, count, random] = [200_000, 1_100_000, randomStream(6)];
+  const entries = new Triplets(true, count);
+  for (let t = 0; t < count; t++) entries.add(Math.floor(n * random()), Math.floor(3 * random()), random(), random());
+  const expected = SparseMatrix.fromTriplets(n, 3, entries.i, entries.j, { re: entries.re, im: entries.im }).csr;
+  const grouped = assemble(n, 3, entries);
+  for (const part of ["indptr", "indices", "values", "imag"]) {
+    expect(Buffer.from(grouped[part].buffer).equals(Buffer.from(expected[part].buffer)), part).toBe(true);
+  }
 });
 
 test("a line that never ends is refused", async () => {
