@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { drive, RUN_CHECKS, type RunOptions, type Steps } from "../runtime/driver.js";
 import { InputError, Stop } from "../runtime/errors.js";
 import { type Checks, checkOptions, fraction } from "../runtime/options.js";
@@ -11,7 +12,8 @@ import { checkMatrix } from "../sparse/matrix-argument.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { requireSymmetric } from "../sparse/symmetry.js";
 import { CheckedSolver } from "./checked-solver.js";
-import { type Analysis, analyze, factorSymmetric, type Inertia } from "./symmetric.js";
+import type { Inertia } from "./inertia.js";
+import { type Analysis, analyze, factorSymmetric } from "./symmetric.js";
 
 export type FactorizeOptions = Pick<RunOptions, "threads" | "timeLimit" | "signal">;
 

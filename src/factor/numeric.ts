@@ -111,7 +111,7 @@ export class Multifrontal {
         if (chunks > 2) yield;
       }
     } else {
-      parallel(threads, "factorTask", attempts.length, list, workspaces);
+      parallel(threads, "factorTask", attempts.length, list, workspaces, Math.min(threads, attempts.length));
     }
     const unfinished = attempts.flatMap((attempt, i) => {
       const own = starts.map((ofRegion) => ofRegion[i]);

@@ -9,6 +9,7 @@ import type { Operator } from "../space/operator.js";
 import type { Space } from "../space/space.js";
 import type { Csr } from "../sparse/csr.js";
 import type { Analysis } from "./analysis.js";
+import type { Inertia } from "./inertia.js";
 import { Multifrontal } from "./numeric.js";
 import { type Problem, PURPOSE, storeProblem } from "./problem.js";
 import { Substitution } from "./substitution.js";
@@ -17,13 +18,6 @@ export { type Analysis, analyze } from "./analysis.js";
 
 /** Modelled flops that take about as long as starting a worker. */
 const WORTH_THREADS = 5e8;
-
-/** How many eigenvalues of a symmetric matrix have each sign. */
-export interface Inertia {
-  negative: number;
-  zero: number;
-  positive: number;
-}
 
 /** @internal */
 export interface SymmetricFactor {

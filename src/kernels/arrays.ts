@@ -97,3 +97,10 @@ export class Region {
     return ints(this.take((<usize>count) << 2));
   }
 }
+
+/** Takes a free one of `count` records that lie `stride` apart and start with a flag, waiting for one if it must. */
+export function claim(records: usize, count: i32, stride: usize): usize {
+  let index = 0;
+  while (atomic.cmpxchg<i32>(records + <usize>index * stride, 0, 1) != 0) index = (index + 1) % count;
+  return records + <usize>index * stride;
+}

@@ -1,6 +1,6 @@
 // The multifrontal method. A front goes through stages, each a number of independent chunks, so that one thread may run
 // them in a loop or all threads may share them, with the same arithmetic.
-import { doubles } from "../arrays";
+import { claim, doubles } from "../arrays";
 import { scale } from "../level1";
 import { at, entry } from "../memory";
 import { assembleContribution, assembleDelayed, assemblePanel } from "./assemble";
@@ -20,9 +20,8 @@ enum Stage {
 const RECORD_BYTES: usize = 256;
 
 /** Factors one task's fronts in whichever of the workspaces is free. */
-export function factorTask(chunk: i32, tasks: usize, workspaces: usize): void {
-  let work = workspaces;
-  while (atomic.cmpxchg<i32>(work, 0, 1) != 0) work += RECORD_BYTES;
+export function factorTask(chunk: i32, tasks: usize, workspaces: usize, count: i32): void {
+  const work = claim(workspaces, count, RECORD_BYTES);
   startTask(work, tasks + <usize>chunk * RECORD_BYTES);
   for (let chunks = nextStage(work); chunks > 0; chunks = nextStage(work)) {
     for (let part = 0; part < chunks; part++) stageChunk(part, work);

@@ -1,5 +1,5 @@
 // The steps of nested dissection and of recursive bisection. A piece is a stretch of the order, rearranged in place.
-import { Ints, ints, Region } from "../arrays";
+import { claim, Ints, ints, Region } from "../arrays";
 import { bisect, splitComponents } from "./bisect";
 import { extractGraph, Graph, search, searchAll, spread } from "./graph";
 import { continueMinimumDegree } from "./minimum-degree";
@@ -44,17 +44,18 @@ export function dissectPiece(
   chunk: i32,
   pieces: usize,
   benches: usize,
+  count: i32,
   indptr: usize,
   indices: usize,
   order: usize,
   dense: i32,
   exact: bool,
 ): void {
-  while (atomic.cmpxchg<i32>(benches, 0, 1) != 0) benches += 128;
-  const bench = changetype<Bench>(benches);
+  const record = claim(benches, count, 128);
+  const bench = changetype<Bench>(record);
   const piece = changetype<Piece>(pieces + <usize>chunk * offsetof<Piece>());
   const members = ints(order).from(piece.first);
-  const memory = changetype<Region>(benches + offsetof<Bench>("next"));
+  const memory = changetype<Region>(record + offsetof<Bench>("next"));
   const start = bench.next;
   if (piece.share == 0) {
     orderLeaf(memory, ints(indptr), ints(indices), members, piece, bench.local, dense);
@@ -66,7 +67,7 @@ export function dissectPiece(
     bench.end = end;
   }
   bench.next = start;
-  atomic.store<i32>(benches, 0);
+  atomic.store<i32>(record, 0);
 }
 
 /** Rearranges a piece into side 0, side 1 and the separator, each breadth first. With `exact`, see `lineUp`. */

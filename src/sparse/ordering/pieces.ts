@@ -78,7 +78,7 @@ export class Pieces {
         .set([0, this.locals[i], start, start + bytes]);
     }
     const graph = [indptr, indices, this.order.byteOffset, denseRowLength(nodes)] as const;
-    parallel(threads, "dissectPiece", pieces.length, records.byteOffset, benches, ...graph, exact);
+    parallel(threads, "dissectPiece", pieces.length, records.byteOffset, benches, threads, ...graph, exact);
     const sides = pieces.map(({ first }, i): Sides => {
       const [firstSide, secondSide, firstEntries, secondEntries] = records.subarray(PIECE_LENGTH * i + 4);
       return [

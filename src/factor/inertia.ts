@@ -1,0 +1,6 @@
+/** How many eigenvalues of a symmetric matrix have each sign. */
+export interface Inertia {
+  negative: number;
+  zero: number;
+  positive: number;
+}
