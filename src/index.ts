@@ -4,6 +4,8 @@ export type { EigshResult } from "./eigen/result.js";
 export { type Factor, type FactorizeOptions, factorize } from "./factor/factorize.js";
 export type { SolveOptions } from "./linear/options.js";
 export { type SolveResult, solve } from "./linear/solve.js";
+export { type QrOptions, type QrResult, qr } from "./ortho/qr/qr.js";
+export type { QrMethod } from "./ortho/qr/table.js";
 export { type BuiltPreconditioner, preconditioner } from "./precondition/reusable.js";
 export type { Progress } from "./runtime/driver.js";
 export { ConvergenceError, InputError } from "./runtime/errors.js";

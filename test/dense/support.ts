@@ -66,7 +66,19 @@ export function withSingularValues(rows, cols, values, seed = 1) {
 /** From 1 down to 1/condition, in equal ratios. */
 export const graded = (n, condition) => Array.from({ length: n }, (_, i) => condition ** (-i / Math.max(1, n - 1)));
 
-export const orthogonalityError = (Q) => size(minus(times(flip(Q), Q), eye(Q.cols)));
+/** ‖I − QᵀQ‖ in the Frobenius norm. The sums are compensated, or over long columns their own error would show. */
+export function orthogonalityError({ rows, cols, data }) {
+  const defect = (i, j) => {
+    let sum = i === j ? -1 : 0;
+    for (let t = 0, lost = 0; t < rows; t++) {
+      const term = data[t + i * rows] * data[t + j * rows] - lost;
+      lost = sum + term - sum - term;
+      sum += term;
+    }
+    return sum;
+  };
+  return size(dense(cols, cols, defect));
+}
 
 /** LAPACK's tests pass an error of up to 30·n·ε·‖A‖. These allow a third of that. */
 export const bound = (A) => 10 * Math.max(A.rows, A.cols, 1) * EPS;

@@ -1,10 +1,13 @@
 export * from "./bidiagonal";
+export * from "./double-double";
 export * from "./factorizations";
 export * from "./francis";
 export * from "./householder";
 export { packStrips, useTiles } from "./panels";
 export * from "./products";
 export * from "./secular";
+export * from "./single";
 export * from "./sturm";
+export * from "./tall";
 export * from "./triangular";
 export * from "./tridiagonal";
