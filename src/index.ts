@@ -1,6 +1,8 @@
 export { eigsh } from "./eigen/eigsh.js";
 export type { EigshOptions } from "./eigen/options.js";
 export type { EigshResult } from "./eigen/result.js";
+export type { SvdsOptions } from "./eigen/svd/options.js";
+export { type SvdsResult, svds } from "./eigen/svd/svds.js";
 export { type Factor, type FactorizeOptions, factorize } from "./factor/factorize.js";
 export type { SolveOptions } from "./linear/options.js";
 export { type SolveResult, solve } from "./linear/solve.js";

@@ -4,7 +4,8 @@ import { METHODS } from "../eigen/methods/table.js";
 import { checkEigshOptions, type EigshOptions, TRANSFORMS, WHICH } from "../eigen/options.js";
 import type { EigshResult } from "../eigen/result.js";
 import { addInputOptions, type InputFlags } from "./input.js";
-import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
+import { printDecisions, printJson } from "./print.js";
+import { printValues } from "./print-values.js";
 import { addProblemOptions, loadProblem } from "./problem.js";
 import { runSolver } from "./run-solver.js";
 import { addSolverOptions, listMethods, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
@@ -86,24 +87,7 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
   );
 }
 
-function printPairs(
-  { values, residuals, convergedBy, verified, method, transform, stats }: EigshResult,
-  isComplete: boolean,
-  columns: Record<string, Float64Array>,
-): void {
-  const further = (i: number): string[] => Object.values(columns).map((column) => String(+column[i].toPrecision(12)));
-  const rows = convergedBy.flatMap((reason, i) =>
-    reason ? [[String(i + 1), values[i].toPrecision(12), residuals[i].toExponential(1), reason, ...further(i)]] : [],
-  );
-  if (rows.length > 0) printTable(["#", "eigenvalue", "residual", "converged by", ...Object.keys(columns)], rows);
-  const checks = { inertia: "an inertia count shows none skipped", probe: "a random probe found none skipped" };
-  const check = verified
-    ? checks[verified]
-    : isComplete
-      ? "not checked for skipped values"
-      : "stopped early, so some may be skipped";
-  const how = transform === "none" ? method : `${method} with ${transform}`;
-  console.log(
-    `${rows.length > 0 ? "\n" : ""}${plural(rows.length, "eigenvalue")}; ${check}.\n${how}: ${describeWork(stats)}.`,
-  );
+function printPairs(result: EigshResult, isComplete: boolean, columns: Record<string, Float64Array>): void {
+  const { method, transform } = result;
+  printValues("eigenvalue", result, isComplete, transform === "none" ? method : `${method} with ${transform}`, columns);
 }

@@ -5,6 +5,7 @@ import { addConvertCommand } from "./convert.js";
 import { addEigsCommand } from "./eigs.js";
 import { addGalleryCommand } from "./gallery.js";
 import { addInfoCommand } from "./info.js";
+import { addSvdsCommand } from "./svds.js";
 
 declare const RITZ_VERSION: string;
 
@@ -17,6 +18,7 @@ const program = new Command("ritz")
   .showHelpAfterError("Add --help for the options and examples.")
   .exitOverride();
 addEigsCommand(program);
+addSvdsCommand(program);
 addInfoCommand(program);
 addConvertCommand(program);
 addGalleryCommand(program);

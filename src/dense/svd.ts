@@ -38,7 +38,8 @@ export function svd(A: DenseMatrix, options: SvdOptions = {}): SvdResult {
   });
 }
 
-function decomposeTall(A: View, vectors: boolean): [values: Float64Array, U: View, V: View] {
+/** @internal Overwrites A, which is not wide and has entries of about one at most. */
+export function decomposeTall(A: View, vectors: boolean): [values: Float64Array, U: View, V: View] {
   const { space, rows, cols: n } = A;
   // Of a really tall matrix, only the triangular factor needs the slower two-sided reduction.
   const outer = rows > 1.5 * n ? factorQr(A) : undefined;

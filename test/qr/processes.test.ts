@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { QrFactorization } from "../../src/ortho/qr/factorization.js";
 import { QR_METHODS } from "../../src/ortho/qr/table.js";
 import { ResidentTall } from "../../src/ortho/qr/tall.js";
@@ -10,7 +10,7 @@ import { columnOf, expectOrthonormal, expectProduct, random } from "../dense/sup
 /** Plays the processes in turn. Each replays the sums known so far and stops at the next, until none stops. */
 function onProcesses(V, edges, method) {
   const [sums, Q] = [[], { ...V, data: new Float64Array(V.data.length) }];
-  for (let R; ; ) {
+  for (let R = null; ; ) {
     const shares = [];
     for (let process = 0; process + 1 < edges.length; process++) {
       const [run, firstRow, end] = [new Run(1, 0), edges[process], edges[process + 1]];

@@ -22,6 +22,7 @@ import {
 const conditioned = (condition, rows = 1500, cols = 10) => withSingularValues(rows, cols, graded(cols, condition));
 const backwardError = (V, { Q, R }) => size(minus(times(Q, R), V)) / (size(V) || 1);
 const lossOf = async (V, options) => orthogonalityError((await qr(V, options)).Q);
+const SEVERAL_PANELS = random(270_001, 4);
 const ALL = [
   ...Object.keys(QR_METHODS).map((method) => ({ method })),
   { method: "rand-cholqr", sketch: "gaussian" },
@@ -62,7 +63,7 @@ describe.each(ALL)("%o", (options) => {
   });
 
   test("streams several panels, with the same bits on any number of threads", async () => {
-    const V = (streamed ??= random(270_001, 4));
+    const V = SEVERAL_PANELS;
     const one = await expectQr(V, { ...options, threads: 1 });
     expect(
       Buffer.from((await qr(V, { ...options, threads: 3 })).Q.data.buffer).equals(Buffer.from(one.Q.data.buffer)),
@@ -85,7 +86,6 @@ describe.each(ALL)("%o", (options) => {
     }
   });
 });
-let streamed;
 
 test("auto takes one pass on good input, and is right at any condition and rank", async () => {
   expect((await qr(random(5000, 20))).passes).toBe(1);

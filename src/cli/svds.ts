@@ -1,0 +1,46 @@
+import { type Command, Option } from "commander";
+import { checkSvdsOptions, SVDS_METHODS, SVDS_WHICH, type SvdsOptions } from "../eigen/svd/options.js";
+import { type SvdsResult, svds } from "../eigen/svd/svds.js";
+import { addInputOptions, type InputFlags, loadMatrix } from "./input.js";
+import { printDecisions, printJson } from "./print.js";
+import { printValues } from "./print-values.js";
+import { runSolver } from "./run-solver.js";
+import { addSolverOptions, parseNumber, pick, type SolverFlags } from "./solver-flags.js";
+
+const OPTION_FLAGS = ["k", "which", "center", "method", "verify", "basisSize", "tol"] as const;
+
+interface SvdsFlags extends SolverFlags, InputFlags, Pick<SvdsOptions, (typeof OPTION_FLAGS)[number]> {}
+
+const EXAMPLES = `
+Examples:
+  ritz svds ratings.mtx.gz -k 20              the 20 largest values
+  ritz svds A.mtx --which smallest -k 1       the distance from losing rank
+  ritz svds samples.npy -k 3 --center --json  principal components, for a program to read
+
+Exit codes: 0 done, 1 not converged, 2 bad input. Ctrl-C prints what has converged.`;
+
+export function addSvdsCommand(program: Command): void {
+  const command = program
+    .command("svds")
+    .description("singular values of a matrix of any shape")
+    .argument("<matrix>", "a file, - for standard input, or a gallery name such as laplace:30x30x30")
+    .option("-k <count>", "how many singular values (default: 6)", parseNumber)
+    .addOption(new Option("--which <end>", "which ones (default: largest)").choices(SVDS_WHICH))
+    .option("--center", "subtract each column's mean, for principal components")
+    .addOption(new Option("--method <name>", "auto (the default) may take a dense path").choices(SVDS_METHODS))
+    .option("--no-verify", "skip the check for skipped values")
+    .option("--basis-size <count>", "the most vectors in the basis", parseNumber);
+  addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
+}
+
+async function run(source: string, flags: SvdsFlags): Promise<void> {
+  const options = pick(flags, OPTION_FLAGS);
+  checkSvdsOptions(options);
+  const { matrix } = await loadMatrix(source, flags);
+  const show = (result: SvdsResult, isComplete: boolean): void => {
+    if (flags.verbose) printDecisions(result.decisions, result.stats);
+    if (flags.json) printJson(result, ["u", "v", "means"]);
+    else printValues("singular value", result, isComplete, result.method);
+  };
+  await runSolver(flags, (common) => svds(matrix, { ...options, ...common }), show);
+}

@@ -1,0 +1,109 @@
+// The caller's matrix as a pair of operators: scaled to about one, centred on request, and turned so as not to be wide.
+import type { OperatorPair } from "../../krylov/golub-kahan.js";
+import { project } from "../../ortho/orthonormalize.js";
+import { InputError } from "../../runtime/errors.js";
+import type { Run } from "../../runtime/run.js";
+import { withScope } from "../../runtime/scope.js";
+import type { Block } from "../../space/block.js";
+import { CallbackOperator, type LinearOperator } from "../../space/callback-operator.js";
+import type { Operator } from "../../space/operator.js";
+import { Space } from "../../space/space.js";
+import { transpose } from "../../sparse/csr.js";
+import { loadMatrix } from "../../sparse/matrix-argument.js";
+import { SparseMatrix } from "../../sparse/sparse-matrix.js";
+import { StoredOperator } from "../../sparse/stored-operator.js";
+
+export interface SvdProblem extends OperatorPair {
+  run: Run;
+  k: number;
+  which: "largest" | "smallest";
+  tol: number;
+  /** The operators are this power of two times the caller's. */
+  scale: number;
+  /** Whether `forward` is the transpose of the caller's matrix. */
+  isTurned: boolean;
+  /** The norm of what centring takes away. Products round at this size, however small the rest is. */
+  removedNorm: number;
+  means: Float64Array | undefined;
+}
+
+type Request = Pick<SvdProblem, "k" | "which" | "tol"> & { center: boolean };
+
+/** Rounding may keep a residual above this share of the matrix's norm. */
+const ROUNDING_FLOOR = 1e-13;
+
+export function setUpSvd(run: Run, A: SparseMatrix | LinearOperator, { center, ...request }: Request): SvdProblem {
+  const [rows, cols] = [new Space(run, A.rows), new Space(run, A.cols)];
+  const { operator, scale } = loadMatrix(rows, A, "A", true, cols);
+  let pair = { forward: operator, backward: transposeOf(A, cols, operator, scale) };
+  let [removedNorm, means]: [number, Float64Array | undefined] = [0, undefined];
+  if (center) {
+    const [constant, sums] = [rows.block(1), cols.block(1)];
+    constant.entries(0).fill(1 / Math.sqrt(A.rows));
+    pair.backward.apply(constant, sums);
+    [removedNorm] = cols.norms(sums);
+    means = sums.entries(0).map((sum) => sum / Math.sqrt(A.rows) / scale);
+    pair = withoutLeftVectors(pair, constant);
+  }
+  const isTurned = A.rows < A.cols;
+  return { ...(isTurned ? turn(pair) : pair), ...request, run, scale, isTurned, removedNorm, means };
+}
+
+export function turn({ forward, backward }: OperatorPair): OperatorPair {
+  return { forward: backward, backward: forward };
+}
+
+/** The residual below which rounding may keep a triplet from falling, given an estimate of the operator's norm. */
+export function roundingFloor({ removedNorm }: SvdProblem, norm: number): number {
+  return ROUNDING_FLOOR * Math.max(norm, removedNorm);
+}
+
+/** (I − Q·Qᵀ)·A and its transpose, for orthonormal Q. */
+function withoutLeftVectors({ forward, backward }: OperatorPair, Q: Block): OperatorPair {
+  const { space } = forward;
+  const clear = (X: Block): void => void project({ space, dimension: space.dimension }, Q, X);
+  const extra = 4 * space.rows * Q.cols;
+  return {
+    forward: {
+      space,
+      cost: forward.cost + extra,
+      apply(X, Y) {
+        forward.apply(X, Y);
+        clear(Y);
+      },
+    },
+    backward: {
+      space: backward.space,
+      cost: backward.cost + extra,
+      apply: (X, Y) =>
+        withScope((scope) => {
+          const cleared = space.block(X.cols, scope);
+          space.copy(cleared, X);
+          clear(cleared);
+          backward.apply(cleared, Y);
+        }),
+    },
+  };
+}
+
+function transposeOf(A: SparseMatrix | LinearOperator, space: Space, forward: Operator, scale: number): Operator {
+  if (A instanceof SparseMatrix) return new StoredOperator(space, transpose(A.csr), { scale, counted: true });
+  if (typeof A.applyTranspose !== "function") {
+    throw new InputError("svds needs A.applyTranspose(x, y), which writes Aᵀ·x into y, beside A.apply");
+  }
+  const backward = new CallbackOperator(space, A, "A", true, true);
+  backward.scale = scale;
+  withScope((scope) => {
+    const [x, Aty, y, Ax] = [space, space, forward.space, forward.space].map((side) => side.block(1, scope));
+    space.randomize(x);
+    forward.space.randomize(y);
+    forward.apply(x, Ax);
+    backward.apply(y, Aty);
+    const [[one, yy, AxAx], [other]] = [forward.space.dots([y, Ax], [y, y], [Ax, Ax]), space.dots([x, Aty])];
+    if (!(Math.abs(one - other) <= 1e-7 * Math.sqrt(yy * AxAx))) {
+      const values = `yᵀ(Ax) is ${one / scale}, but (Aᵀy)ᵀx is ${other / scale}`;
+      throw new InputError(`A.applyTranspose is not the transpose of A.apply: for random x and y, ${values}`);
+    }
+  });
+  return backward;
+}
