@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { eigsh } from "../eigen/eigsh.js";
 import { METHODS } from "../eigen/methods/table.js";
 import { checkEigshOptions, type EigshOptions, TRANSFORMS, WHICH } from "../eigen/options.js";
+import { SYMMETRIC_PRECONDITIONERS } from "../eigen/preconditioning.js";
 import type { EigshResult } from "../eigen/result.js";
 import { addInputOptions, type InputFlags } from "./input.js";
 import { printDecisions, printJson } from "./print.js";
@@ -24,6 +25,11 @@ const OPTION_FLAGS = [
   "basisSize",
   "blockSize",
   "s",
+  "basis",
+  "reorthogonalization",
+  "inner",
+  "deflation",
+  "shiftRule",
   "tol",
 ] as const;
 
@@ -56,13 +62,18 @@ export function addEigsCommand(program: Command): void {
     .option("--mass <matrix>", "M, to solve Ax = λMx")
     .option("--method <name>", "auto (the default), or one listed below")
     .addOption(new Option("--transform <name>", "the operator to iterate with (default: auto)").choices(TRANSFORMS))
-    .option("--preconditioner <name>", "auto (the default) or none")
+    .option("--preconditioner <name>", `auto (the default), none, ${SYMMETRIC_PRECONDITIONERS.join(", ")}`)
     .option("--no-factorize", "use no complete factorization")
     .option("--verify <check>", "how to rule out a skipped value: inertia or probe (default: the cheaper)")
     .option("--no-verify", "skip that check")
     .option("--basis-size <count>", "the most vectors in the basis", parseNumber)
     .option("--block-size <count>", "vectors that advance together", parseNumber)
-    .option("-s <count>", "steps between two orthogonalizations", parseNumber);
+    .option("-s <count>", "steps between two orthogonalizations", parseNumber)
+    .option("--basis <name>", "the polynomials of those steps: newton (the default) or monomial")
+    .option("--reorthogonalization <name>", "full (the default), periodic, selective or local")
+    .option("--inner <name>", "the inner solver: cg, symmlq or cgs")
+    .option("--deflation <name>", "for inverse-free: restriction (the default) or wielandt")
+    .option("--shift-rule <name>", "for lanczos-rqi: secant (the default), newton or fourth-order");
   addVectorOptions(addProblemOptions(command), "the eigenvectors");
   addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
 }

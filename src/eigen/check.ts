@@ -1,11 +1,13 @@
 // The check that no eigenvalue was skipped. Small residuals do not show that, so it sits above every method.
-import type { Steps } from "../runtime/driver.js";
+import type { Step, Steps } from "../runtime/driver.js";
 import { OutOfMemory, Stop } from "../runtime/errors.js";
 import { EPSILON } from "../space/scaling.js";
 import type { Pencil } from "./pencil.js";
 import { factorCost } from "./plan/costs.js";
+import { preconditionedProbeFindsMore } from "./preconditioned-probe.js";
 import { canProbe, probeFindsMore, weakestEdge } from "./probe.js";
 import { COMPLETE, type Search, type Shortfall, widen } from "./search.js";
+import type { Transform } from "./transforms/transform.js";
 import type { Interval } from "./wanted.js";
 
 export type Verification = "inertia" | "probe" | false;
@@ -35,9 +37,13 @@ export class CompletenessCheck {
       try {
         return yield* this.byInertia(state, pencil, level, slack);
       } catch (error) {
-        if (!(error instanceof OutOfMemory && request === true && state.transform.name !== "buckling")) throw error;
+        if (!(error instanceof OutOfMemory && request === true && state.transform?.name !== "buckling")) throw error;
       }
     }
+    this.used = "probe";
+    const isEnd = state.wanted.kind === "smallest" || state.wanted.kind === "largest";
+    if (isEnd && (!state.transform || state.transform.isInexact))
+      return yield* this.byPreconditionedProbe(state, level - slack);
     return yield* this.byProbe(state, intervals);
   }
 
@@ -45,10 +51,11 @@ export class CompletenessCheck {
    * A missing value matters if it is closer than the k-th by more than that one's own uncertainty. So where k cuts
    * through a cluster, the copies left out raise no alarm, however many they are.
    */
-  private threshold({ found, wanted, k, transform: { pole } }: Search): { level: number; slack: number } {
+  private threshold({ found, wanted, k, transform, tools }: Search): { level: number; slack: number } {
     const { value, error, floor } = found.pairs[found.best(wanted, k)[k - 1]];
     const level = wanted.distance(value);
-    const rounding = pole === undefined ? floor / 10 : 1000 * EPSILON * Math.abs(value - pole);
+    const reference = transform ? Math.abs(value - (transform.pole ?? Infinity)) : tools.planner.scales().typical / 20;
+    const rounding = Number.isFinite(reference) ? 1000 * EPSILON * reference : floor / 10;
     const slack = Math.max(found.tol * Math.abs(value), 2 * error, rounding, 4 * EPSILON * Math.abs(level), 1e-200);
     // An alarm that brought nothing closer was rounding in the check itself, which is allowed up to the floor.
     this.alarms = Math.abs(level - this.lastLevel) <= slack ? this.alarms + 1 : 0;
@@ -57,25 +64,42 @@ export class CompletenessCheck {
   }
 
   private prefersInertia(
-    { problem, transform, k }: Search,
+    { problem, transform, wanted, k }: Search,
     { analysis }: Pencil,
     intervals: readonly Interval[],
   ): boolean {
-    if (transform.name === "buckling" || (transform.pole !== undefined && !canProbe(transform, intervals))) return true;
-    if (this.request !== true || !analysis) return this.request === "inertia";
+    if (
+      transform &&
+      (transform.name === "buckling" || (transform.pole !== undefined && !canProbe(transform, intervals)))
+    )
+      return true;
+    // Without a transform, a probe of the interior would first need a factorization or a band-pass filter.
+    if (this.request === true && !transform && (wanted.kind === "nearest" || analysis)) return true;
+    if (this.request !== true || !analysis || !transform) return this.request === "inertia";
     const { rows } = problem.space;
     const ends = intervals.flat().filter(Number.isFinite).length;
     return ends * factorCost(analysis, rows) < (25 + k / 2) * (transform.operator.cost + (2 * k + 10) * rows);
   }
 
   private *byProbe(state: Search, intervals: readonly Interval[]): Steps<Shortfall> {
-    const { problem, found, k } = state;
-    this.used = "probe";
-    while (!canProbe(state.transform, intervals)) yield* widen(state);
-    const progress = { converged: k, wanted: k, residual: found.tol };
-    if (!(yield* probeFindsMore(problem.geometry, state.transform, found.locked, intervals, progress))) return COMPLETE;
+    const { problem, found, wanted, k, tools } = state;
+    // A method without a transform of its own gets one for the probe alone.
+    const holder = state.transform
+      ? state
+      : { ...state, transform: yield* tools.planner.plan(wanted, k + found.deflated.cols) };
+    while (!canProbe(holder.transform as Transform, intervals)) yield* widen(holder);
+    const transform = holder.transform as Transform;
+    if (!(yield* probeFindsMore(problem.geometry, transform, found.locked, intervals, progressOf(state))))
+      return COMPLETE;
     // Only a transform that folds can rank a value that is not wanted above one that is.
-    return { atLeast: 1, beyond: state.transform.unfold ? weakestEdge(state.transform, intervals) : Infinity };
+    return { atLeast: 1, beyond: transform.unfold ? weakestEdge(transform, intervals) : Infinity };
+  }
+
+  private *byPreconditionedProbe(state: Search, level: number): Steps<Shortfall> {
+    const { problem, found, wanted, tools } = state;
+    const [T, sign] = [yield* tools.preconditioning().fixed(), wanted.kind === "largest" ? -1 : 1];
+    const isMissing = yield* preconditionedProbeFindsMore(problem, found, T, sign, level, progressOf(state));
+    return isMissing ? { atLeast: 1, beyond: Infinity } : COMPLETE;
   }
 
   /** Compares the number of eigenvalues closer than the k-th with the number found there. */
@@ -102,4 +126,8 @@ export class CompletenessCheck {
     }
     throw new Stop("breakdown", "The inertia counts fewer eigenvalues than were found");
   }
+}
+
+function progressOf({ k, found }: Search): Step {
+  return { converged: k, wanted: k, residual: found.tol };
 }

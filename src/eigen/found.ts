@@ -24,6 +24,11 @@ const ROUNDING_FLOOR = 1e-13;
 /** Vectors measured at a time, which bounds the extra memory. */
 const PANEL = 4;
 
+/** `Pair.floor` for a vector with ‖x‖/‖Mx‖ = `stretch`. */
+export function roundingFloor({ A, M }: Problem, value: number, stretch: number): number {
+  return ROUNDING_FLOOR * (A.norm + Math.abs(value) * (M?.norm ?? 1)) * stretch;
+}
+
 /** The orthonormal vectors that the methods have delivered so far, and their true residuals. */
 export class Found {
   readonly tol: number;
@@ -119,7 +124,7 @@ export class Found {
    * That does not hold for the vectors of a method that was stopped, which are not `finished`.
    */
   measure(from: number, finished: boolean = true): void {
-    const { A, M, space } = this.problem;
+    const { space } = this.problem;
     this.pairs.length = from;
     this.forEachPanel(from, (X, AX, MX) => {
       const products = space.dots([X, AX], [X, MX], [MX, MX], [X, X]);
@@ -131,7 +136,7 @@ export class Found {
       space.norms(AX).forEach((residual, j) => {
         const [value, weight] = [values[j], Math.sqrt(weights[j])];
         const error = residual / weight;
-        const floor = (ROUNDING_FLOOR * (A.norm + Math.abs(value) * (M?.norm ?? 1)) * Math.sqrt(squares[j])) / weight;
+        const floor = roundingFloor(this.problem, value, Math.sqrt(squares[j]) / weight);
         const convergedBy =
           error <= this.tol * Math.abs(value) ? "tolerance" : finished && error <= floor ? "rounding" : null;
         this.pairs.push({ value, residual, error, floor, convergedBy });

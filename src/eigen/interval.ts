@@ -11,7 +11,7 @@ import { type Search, search, within } from "./search.js";
 import { EXTREMES, type Interval, nearest, type Wanted } from "./wanted.js";
 
 /** Runs the search for the k most wanted values, with the parts given here in place of the usual ones. */
-export type SearchFor = (wanted: Wanted, k: number, parts: Pick<Search, "transform"> & Partial<Search>) => Search;
+export type SearchFor = (wanted: Wanted, k: number, parts: Partial<Search>) => Search;
 
 /** A point and the inertia's count below it. */
 interface Cut {

@@ -1,3 +1,7 @@
+import { REORTHOGONALIZATIONS } from "../krylov/reorthogonalization.js";
+import { INNER_NAMES } from "../linear/inner-solve.js";
+import { isGiven } from "../linear/options.js";
+import { checkChoice, type PreconditionerChoice } from "../precondition/table.js";
 import { RUN_CHECKS, type RunOptions } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
 import {
@@ -12,7 +16,10 @@ import {
 } from "../runtime/options.js";
 import type { Vectors } from "../space/vectors.js";
 import type { Matrix } from "../sparse/matrix-argument.js";
+import { checkTuning } from "./methods/suitability.js";
 import { METHODS, type MethodName } from "./methods/table.js";
+import type { Tuning } from "./methods/task.js";
+import { SYMMETRIC_PRECONDITIONERS } from "./preconditioning.js";
 
 /** @internal */
 export const WHICH = ["smallest", "largest", "magnitude"] as const;
@@ -28,7 +35,7 @@ export const TRANSFORMS = [
   "band-pass",
 ] as const;
 
-export interface EigshOptions extends RunOptions {
+export interface EigshOptions extends RunOptions, Tuning {
   /** How many eigenpairs. Default 6, or all there are if that is fewer. */
   k?: number;
   /** The lowest values (the default), the highest, or those farthest from zero. */
@@ -45,7 +52,8 @@ export interface EigshOptions extends RunOptions {
   method?: "auto" | MethodName;
   /** The operator that the method iterates with. It never changes which eigenvalues come back. */
   transform?: "auto" | "none" | "chebyshev" | "shift-invert" | "cayley" | "buckling" | "folded" | "band-pass";
-  preconditioner?: "auto" | "none";
+  /** A name, a name with settings, or a symmetric positive definite approximation of A⁻¹. */
+  preconditioner?: "auto" | "none" | PreconditionerChoice | Matrix;
   /** `false` forbids a complete factorization. */
   factorize?: boolean;
   /** How to check that no eigenvalue was skipped. By default, in the cheaper way. */
@@ -54,12 +62,6 @@ export interface EigshOptions extends RunOptions {
   start?: Vectors;
   /** Eigenvectors to leave out of the result and of k. */
   deflate?: Vectors;
-  /** The most vectors that the basis may hold. */
-  basisSize?: number;
-  /** Vectors that advance together. */
-  blockSize?: number;
-  /** Steps taken between two orthogonalizations. */
-  s?: number;
 }
 
 const CHECKS: Checks<EigshOptions> = {
@@ -74,7 +76,12 @@ const CHECKS: Checks<EigshOptions> = {
   tol: fraction,
   method: oneOf(["auto", ...Object.keys(METHODS)]),
   transform: oneOf(TRANSFORMS),
-  preconditioner: oneOf(["auto", "none"]),
+  preconditioner(value) {
+    const choice = value as NonNullable<EigshOptions["preconditioner"]>;
+    if (choice !== null && isGiven(choice)) return undefined;
+    const name = typeof choice === "object" && choice !== null ? checkChoice(choice).name : choice;
+    return oneOf(["auto", "none", ...SYMMETRIC_PRECONDITIONERS])(name);
+  },
   factorize: flag,
   verify: oneOf(["inertia", "probe", true, false]),
   start: checkedLater,
@@ -82,6 +89,11 @@ const CHECKS: Checks<EigshOptions> = {
   basisSize: integerFrom(2),
   blockSize: integerFrom(1),
   s: integerFrom(1),
+  basis: oneOf(["newton", "monomial"]),
+  reorthogonalization: oneOf(REORTHOGONALIZATIONS),
+  inner: oneOf(INNER_NAMES),
+  deflation: oneOf(["restriction", "wielandt"]),
+  shiftRule: oneOf(["newton", "fourth-order", "secant"]),
   ...RUN_CHECKS,
 };
 
@@ -104,6 +116,7 @@ const SERVES: Record<(typeof TRANSFORMS)[number], readonly string[]> = {
 /** @internal Checks each option, and that they agree with one another. */
 export function checkEigshOptions(options: EigshOptions): void {
   checkOptions("eigsh", options, CHECKS);
+  checkTuning(options);
   const { transform = "auto", sigma, interval } = options;
   const given = (["which", "sigma", "interval"] as const).filter((name) => options[name] !== undefined);
   if (given.length > 1)

@@ -2,9 +2,10 @@ import { type Analysis, analyze, factorSymmetric, type SymmetricFactor } from ".
 import type { Steps } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
 import type { Scope } from "../runtime/scope.js";
-import { type Csr, entryAt } from "../sparse/csr.js";
+import type { Csr } from "../sparse/csr.js";
 import { addMatrices, diagonalMatrix, unionPattern } from "../sparse/sum.js";
 import type { Problem } from "./problem.js";
+import type { Scales } from "./scales.js";
 
 /** A factor of A − shift·M that has no zero pivot. */
 export interface ShiftedFactor {
@@ -14,15 +15,6 @@ export interface ShiftedFactor {
   below: number;
 }
 
-/** The ratios of A's diagonal to M's. Each is a Rayleigh quotient, so together they show the problem's scales. */
-export interface Scales {
-  least: number;
-  /** The median, but never so far above the least that stiff constraints set it. */
-  typical: number;
-  most: number;
-}
-
-const SAMPLED_ROWS = 1001;
 /** A shift this far beyond the diagonal's ratios is beyond every finite eigenvalue that doubles can resolve. */
 const FAR = 1e7;
 /** Where rounding gives M's null space a little mass, the shift must not be so far that this mass counts. */
@@ -36,17 +28,17 @@ export class Pencil {
   private readonly A: Csr;
   private readonly M: Csr | undefined;
   private readonly counts = new Map<number, number>();
-  private knownScales: Scales | undefined;
+  private readonly measureScales: () => Scales;
 
-  constructor(problem: Problem, A: Csr, M: Csr | undefined) {
+  constructor(problem: Problem, A: Csr, M: Csr | undefined, scales: () => Scales) {
+    this.measureScales = scales;
     this.problem = problem;
     this.A = A;
     this.M = M;
   }
 
   get scales(): Scales {
-    this.knownScales ??= measureScales(this.problem, this.A, this.M);
-    return this.knownScales;
+    return this.measureScales();
   }
 
   *analyze(): Steps<Analysis> {
@@ -112,21 +104,4 @@ export class Pencil {
       scope.f64(length, "A shifted matrix"),
     );
   }
-}
-
-function measureScales({ A, M }: Problem, stiffness: Csr, mass: Csr | undefined): Scales {
-  const fallback = (A.norm || 1) / (M?.norm || 1);
-  const stride = Math.ceil(stiffness.rows / SAMPLED_ROWS);
-  const sample: number[] = [];
-  let [least, most] = [Infinity, fallback];
-  for (let i = 0; i < stiffness.rows; i++) {
-    const ratio = Math.abs((A.scale * entryAt(stiffness, i, i)) / (mass && M ? M.scale * entryAt(mass, i, i) : 1));
-    if (!(ratio > 0 && ratio < Infinity)) continue;
-    least = Math.min(least, ratio);
-    most = Math.max(most, ratio);
-    if (i % stride === 0) sample.push(ratio);
-  }
-  if (least === Infinity) return { least: fallback, typical: fallback, most };
-  const median = sample.sort((a, b) => a - b)[sample.length >> 1] ?? least;
-  return { least, typical: Math.min(median, 1e6 * least), most };
 }

@@ -6,7 +6,6 @@ import { withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import type { LinearOperator } from "../space/callback-operator.js";
 import type { Operator } from "../space/operator.js";
-import { largestMagnitude } from "../space/scaling.js";
 import type { Space } from "../space/space.js";
 import { type LoadedMatrix, loadMatrix } from "../sparse/matrix-argument.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
@@ -16,6 +15,9 @@ import { requireSymmetric } from "../sparse/symmetry.js";
 export interface SymmetricMatrix extends LoadedMatrix {
   /** A close estimate of the operator's 2-norm, never above it. */
   norm: number;
+  /** The extreme Ritz values behind that estimate. */
+  lowest: number;
+  highest: number;
 }
 
 /** A·x = λ·M·x, after scaling. Everything inside the eigensolvers is in these units. */
@@ -57,8 +59,9 @@ export function loadSymmetric(
 ): SymmetricMatrix {
   const entries = matrix instanceof SparseMatrix ? requireSymmetric(matrix.csr, name, ADVICE) : undefined;
   const loaded = loadMatrix(space, matrix, name, counted);
-  if (!entries) requireSymmetricAction(loaded.operator, name);
-  return { ...loaded, entries, norm: estimateNorm(loaded.operator) };
+  if (!entries) requireSymmetricAction(loaded.operator, name, ADVICE);
+  const [lowest, highest] = estimateRange(loaded.operator);
+  return { ...loaded, entries, lowest, highest, norm: Math.max(-lowest, highest, 0) };
 }
 
 /** A value of the caller's, in the problem's units. */
@@ -70,7 +73,7 @@ export function toExternal({ A, M }: Problem, value: number): number {
   return (value * (M?.scale ?? 1)) / A.scale;
 }
 
-function requireSymmetricAction(operator: Operator, name: string): void {
+export function requireSymmetricAction(operator: Operator, name: string, advice: string): void {
   const { space } = operator;
   withScope((scope) => {
     const [X, AX] = [space.block(2, scope), space.block(2, scope)];
@@ -79,20 +82,21 @@ function requireSymmetricAction(operator: Operator, name: string): void {
     const { data } = space.gram(X, AX);
     if (Math.abs(data[1] - data[2]) > CALLBACK_ASYMMETRY * Math.hypot(...space.norms(AX))) {
       throw new InputError(
-        `${name} is not symmetric: xᵀ·${name}·y differs from yᵀ·${name}·x for random x and y. ${ADVICE}`,
+        `${name} is not symmetric: xᵀ·${name}·y differs from yᵀ·${name}·x for random x and y. ${advice}`,
       );
     }
   });
 }
 
-export function estimateNorm(operator: Operator): number {
+function estimateRange(operator: Operator): [number, number] {
   const { space } = operator;
   return withScope((scope) => {
     const start = space.block(1, scope);
     space.randomize(start);
     const lanczos = new ThreeTermLanczos({ space, dimension: space.dimension }, operator, start, [], scope);
     while (lanczos.steps < NORM_STEPS && !lanczos.exhausted) lanczos.step();
-    return largestMagnitude(lanczos.ritzValues().values);
+    const { values } = lanczos.ritzValues();
+    return [values[0], values[values.length - 1]];
   });
 }
 

@@ -8,6 +8,7 @@ import type { Block } from "../space/block.js";
 import type { Found } from "./found.js";
 import type { EigenMethod, Tuning } from "./methods/task.js";
 import type { Problem } from "./problem.js";
+import type { Toolbox } from "./toolbox.js";
 import type { Transform } from "./transforms/transform.js";
 import type { Wanted } from "./wanted.js";
 
@@ -26,8 +27,9 @@ export interface Search {
   k: number;
   method: EigenMethod;
   tuning: Tuning;
-  /** Replaced when it reaches too few values, or crawls. */
-  transform: Transform;
+  tools: Toolbox;
+  /** Replaced when it reaches too few values, or crawls. A method that works on the pencil itself has none. */
+  transform?: Transform | undefined;
   start?: Block | undefined;
   /** Looks for values that are missing from the best k found. */
   check(search: Search): Steps<Shortfall>;
@@ -38,7 +40,7 @@ const PATIENCE = 5;
 
 /** When this returns, the best k of `found` have converged and passed the check. */
 export function* search(state: Search): Steps<void> {
-  const { problem, found, k, method } = state;
+  const { problem, found, wanted, k, method, tools } = state;
   const { run } = problem;
   let { start, tuning } = state;
   let startScope = run.scope.child();
@@ -49,15 +51,15 @@ export function* search(state: Search): Steps<void> {
     const before = found.count;
     const { transform } = state;
     const hasWork = found.room > 0 && (shortfall.atLeast > 0 || found.count < k);
-    const round = method({ problem, transform, found, k, ...shortfall, tol, start, tuning });
-    const crawled = hasWork && !(yield* run.during("iterate", within(transform.fallback?.steps ?? Infinity, round)));
+    const round = method({ problem, found, wanted, k, ...shortfall, tol, start, tuning, tools }, transform);
+    const crawled = hasWork && !(yield* run.during("iterate", within(transform?.fallback?.steps ?? Infinity, round)));
     startScope.release();
     startScope = run.scope.child();
 
     run.enter("refine");
     const settled = settle(state, before, crawled, startScope);
     // Residuals that stay high through a second try are the transform's own rounding.
-    if (transform.fallback && (crawled || idleRounds > 1)) {
+    if (transform?.fallback && (crawled || idleRounds > 1)) {
       run.decisions.push(`The "${transform.name}" transform ${crawled ? "crawled" : "lost too many digits"}`);
       [tol, idleRounds] = [found.tol, crawled ? idleRounds : 0];
       state.transform = yield* run.during("plan", transform.fallback.next(settled.best));
@@ -80,7 +82,7 @@ export function* search(state: Search): Steps<void> {
       // Whatever spoiled these vectors, a run that starts from them has far less to do, and does it in single steps.
       [shortfall, tuning] = [
         { atLeast: start.cols, beyond: Infinity },
-        { basisSize: tuning.basisSize, s: 1 },
+        { ...tuning, s: 1, blockSize: undefined, reorthogonalization: "full" },
       ];
       tol /= Math.min(100, 4 * settled.excess);
       run.decisions.push("Some true residuals missed the tolerance, so those pairs were refined");
@@ -94,7 +96,7 @@ export function* search(state: Search): Steps<void> {
 
 /** Replaces the transform by one that reaches further. */
 export function* widen(state: Search): Steps<void> {
-  const { widen: wider, fallback } = state.transform;
+  const { widen: wider, fallback } = state.transform ?? {};
   const transform = wider && (yield* state.problem.run.during("plan", wider()));
   if (!transform) throw new Stop("stagnation", "The method found no further eigenvalue");
   state.transform = { ...transform, fallback };
@@ -139,7 +141,7 @@ function settle(
 ): Settled {
   const { space, geometry } = problem;
   const delivered = found.count - first;
-  if (transform.purify && delivered > 0) {
+  if (transform?.purify && delivered > 0) {
     const fresh = found.vectors.slice(first);
     transform.purify(fresh);
     orthonormalize(geometry, [found.deflated, found.vectors.slice(0, first)], fresh);
@@ -150,7 +152,7 @@ function settle(
 
   const best = found.best(wanted, k);
   const failed = unconverged(best);
-  const unfold = crawled ? undefined : transform.unfold;
+  const unfold = crawled ? undefined : transform?.unfold;
   const retry = space.block((unfold ? 2 : 1) * failed.length, scope);
   for (const [j, index] of failed.entries()) space.copy(retry.column(j), found.vectors.column(index));
   // A mix of two eigenvectors with one image, and its product with the matrix, span both.

@@ -76,7 +76,9 @@ export function* chooseK(
   }
   const k = Math.min(asked, available);
   const { basisSize = Infinity, blockSize = 1 } = options;
-  if (basisSize < Math.min(k + blockSize, available)) {
+  // The other methods find one pair at a time.
+  const holdsAll = ["auto", "lanczos", "implicit-restart"].includes(options.method ?? "auto");
+  if (holdsAll && basisSize < Math.min(k + blockSize, available)) {
     throw new InputError(`basisSize must be at least k + blockSize = ${k + blockSize}, not ${basisSize}`);
   }
   return k;

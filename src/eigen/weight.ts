@@ -7,7 +7,8 @@ import type { Block } from "../space/block.js";
 import { compose, diagonalOperator } from "../space/operator.js";
 import type { Space } from "../space/space.js";
 import type { Csr } from "../sparse/csr.js";
-import { addMatrices, diagonalMatrix, diagonalOf } from "../sparse/sum.js";
+import { diagonalOf } from "../sparse/rows.js";
+import { addMatrices, diagonalMatrix } from "../sparse/sum.js";
 import type { SymmetricMatrix, Weight } from "./problem.js";
 
 /** With the diagonal scaled to one, eigenvalues within this of zero are rounding, as from a file's digits. */

@@ -1,3 +1,4 @@
+import { applyShifts } from "../dense/implicit-shifts.js";
 import {
   addInto,
   columnNorm,
@@ -9,7 +10,7 @@ import {
   submatrix,
 } from "../dense/small.js";
 import { type Eigensystem, symmetricEigen } from "../dense/symmetric-eigen.js";
-import { type Geometry, orthonormalize } from "../ortho/orthonormalize.js";
+import { type Geometry, orthonormalize, project } from "../ortho/orthonormalize.js";
 import type { Scope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import { type DenseMatrix, zeros } from "../space/dense-matrix.js";
@@ -35,6 +36,8 @@ export interface LanczosSetup {
   locked: () => Block[];
   /** Fills a column with a fresh direction. */
   sample: (column: Block) => void;
+  /** Orthogonalizes new vectors only against their neighbours and the locked ones. The rest is up to the caller. */
+  isLocal?: boolean;
 }
 
 const ONE_STEP: NewtonBasis = { shifts: [0], scale: 1 };
@@ -43,7 +46,7 @@ const LEAST_NEW_SHARE = 1e-3;
 
 /**
  * B·V = V·H + pending·coupling, for an orthonormal basis V and a block of pending vectors orthogonal to it.
- * H is symmetric: banded, but for an arrowhead after a restart. Every vector is orthogonalized against all others.
+ * H is symmetric: banded, but for an arrowhead after a restart.
  */
 export class LanczosFactorization {
   /** Columns of V. */
@@ -56,7 +59,7 @@ export class LanczosFactorization {
   /** The first column of V that the pending block is coupled to. */
   private coupledFrom = 0;
   /** The Ritz vectors kept at the last restart. */
-  private arrowSize = 0;
+  kept = 0;
 
   /** V can hold `capacity` columns. The pending block starts as `start`. */
   constructor(setup: LanczosSetup, start: Block, capacity: number, scope: Scope) {
@@ -76,7 +79,7 @@ export class LanczosFactorization {
 
   /** Adds a block to V for each shift, with one orthogonalization for all. Returns how many blocks were sound. */
   expand({ shifts, scale }: NewtonBasis = ONE_STEP): number {
-    const { geometry, operator, locked, sample } = this.setup;
+    const { geometry, operator, locked, sample, isLocal } = this.setup;
     const { size, width, room } = this;
     const known = size + width;
     const vectors = this.columns(known + shifts.length * width);
@@ -90,16 +93,20 @@ export class LanczosFactorization {
     const W = vectors.slice(known, known + shifts.length * width);
     // In exact arithmetic, s steps reach back s blocks, or to the kept Ritz vectors.
     const reach = this.coupledFrom - (shifts.length - 1) * width;
-    const recent = known - (reach < this.arrowSize ? 0 : reach);
+    const recent = known - (reach < this.kept ? 0 : reach);
+    const against = isLocal ? recent : known;
     const phase = geometry.space.run.enter("orthogonalize");
-    const { C, R } = orthonormalize(geometry, [...locked(), vectors.slice(0, known)], W, { recent, replace: sample });
+    const { C, R } = orthonormalize(geometry, [...locked(), vectors.slice(known - against, known)], W, {
+      recent,
+      replace: sample,
+    });
     geometry.trim?.(W, 1);
     geometry.space.run.enter(phase);
 
     // Z holds the pending block and W in terms of the new basis.
     const Z = zeros(known + W.cols, width + W.cols);
     addInto(Z, size, 0, identity(width));
-    addInto(Z, 0, width, submatrix(C, C.rows - known, 0, known, W.cols));
+    addInto(Z, known - against, width, submatrix(C, C.rows - against, 0, against, W.cols));
     addInto(Z, known, width, R);
     const steps = soundSteps(C, R, width);
     this.recordColumns(Z, shifts.slice(0, steps), scale);
@@ -134,7 +141,7 @@ export class LanczosFactorization {
     const S = selectColumns(ritz.vectors, kept);
     const coupling = multiply(submatrix(H, size, 0, width, size), S);
     space.transform(this.columns(size), S);
-    this.size = this.arrowSize = kept.length;
+    this.size = this.kept = kept.length;
     this.coupledFrom = 0;
     space.copy(this.pending, pending);
 
@@ -143,6 +150,61 @@ export class LanczosFactorization {
       this.setEntry(j, j, ritz.values[pair]);
       for (let i = 0; i < width; i++) this.setEntry(kept.length + i, j, coupling.data[i + j * width]);
     });
+  }
+
+  /** The explicit restart of a single vector: V becomes empty, and one Ritz vector is pending. */
+  startOver(ritz: RitzPairs, pair: number): void {
+    const { geometry, locked, sample } = this.setup;
+    geometry.space.transform(this.columns(this.size), selectColumns(ritz.vectors, [pair]));
+    this.size = this.coupledFrom = this.kept = 0;
+    this.H.data.fill(0);
+    orthonormalize(geometry, locked(), this.pending, { replace: sample });
+  }
+
+  /** The implicit restart of a single vector: as if the start had been multiplied by B − shift for each shift. */
+  filter(shifts: readonly number[]): void {
+    const { size, H } = this;
+    const { geometry, locked, sample } = this.setup;
+    const keep = size - shifts.length;
+    const T = submatrix(H, 0, 0, size, size);
+    const Q = applyShifts(T, shifts);
+    // The new pending vector joins the next column of V·Q with what is left of the old one.
+    const S = zeros(size + 1, keep + 1);
+    addInto(S, 0, 0, submatrix(Q, 0, 0, size, keep));
+    addInto(S, 0, keep, submatrix(Q, 0, keep, size, 1), T.data[keep + (keep - 1) * size]);
+    S.data[S.data.length - 1] = this.entry(size, size - 1) * Q.data[keep * size - 1];
+    geometry.space.transform(this.columns(size + 1), S);
+    [this.size, this.coupledFrom] = [keep, keep - 1];
+    const { R } = orthonormalize(geometry, [...locked(), this.columns(keep)], this.pending, { replace: sample });
+
+    H.data.fill(0);
+    for (let j = 0; j < keep; j++) {
+      this.setEntry(j, j, T.data[j + j * size]);
+      this.setEntry(j + 1, j, j + 1 < keep ? T.data[j + 1 + j * size] : R.data[0]);
+    }
+  }
+
+  /** Orthonormalizes the last `count` vectors, the pending ones included, against all before them. */
+  reorthogonalize(count: number): void {
+    const { geometry, locked } = this.setup;
+    const all = this.columns(this.size + this.width);
+    const first = Math.max(0, all.cols - count);
+    orthonormalize(geometry, [...locked(), all.slice(0, first)], all.slice(first));
+  }
+
+  /** Takes the nearly orthonormal Y out of the pending vectors. */
+  projectOut(Y: Block): void {
+    project(this.setup.geometry, Y, this.pending);
+  }
+
+  entry(i: number, j: number): number {
+    return this.H.data[i + j * this.H.rows];
+  }
+
+  /** The columns in which row i of a single vector's H can have entries. */
+  neighbours(i: number): number[] {
+    if (i < this.kept) return [i, this.kept];
+    return range(i === this.kept ? 0 : i - 1, i + 2);
   }
 
   private get pending(): Block {

@@ -69,35 +69,43 @@ export class ThreeTermLanczos {
     return tridiagonalEigen(this.alpha, this.beta, [0, this.steps - 1]);
   }
 
-  /**
-   * A bound on the start vector's squared weight at or beyond `edge`, upward for `side` 1 and downward for −1: one over
-   * the sum of the squared Lanczos polynomials there (the Chebyshev-Markov-Stieltjes inequality). It is infinite when a
-   * Ritz value lies beyond the edge, which proves that an eigenvalue does.
-   */
   weightBeyond(edge: number, side: number): number {
-    const { alpha, beta } = this;
-    let pivot = 1;
-    let polynomial = 1;
-    let sum = 1;
-    for (let j = 0; j < alpha.length; j++) {
-      pivot = side * (edge - alpha[j]) - (j === 0 ? 0 : beta[j - 1] ** 2 / pivot);
-      if (!(pivot > 0)) return Number.POSITIVE_INFINITY;
-      polynomial = Math.min(polynomial * (pivot / beta[j]), 1e150);
-      sum += polynomial * polynomial;
-    }
-    return 1 / sum;
+    return weightBeyond(this.alpha, this.beta, edge, side);
   }
 
-  /**
-   * A random start has at least this squared weight on any one eigenvector, but for a chance of `RISK`. `gain` is as in
-   * `Transform.sampleGain`. For entries z uniform in (−1, 1) and a unit vector u, |uᵀz| ≤ δ has a chance of at most √2·δ
-   * (Ball, Cube slicing in ℝⁿ, 1986).
-   */
+  /** `gain` is as in `Transform.sampleGain`. */
   leastLikelyWeight(gain: number): number {
-    return ((RISK * gain) / this.startLength) ** 2 / 2;
+    return leastLikelyWeight(gain / this.startLength);
   }
 
   private lengthOf(vector: Block): number {
     return Math.sqrt(Math.max(0, innerProducts(this.geometry, vector, vector).data[0]));
   }
+}
+
+/**
+ * A bound on a Lanczos start vector's squared weight at or beyond `edge`, upward for `side` 1 and downward for −1: one
+ * over the sum of the squared Lanczos polynomials there (the Chebyshev-Markov-Stieltjes inequality). It is infinite when
+ * a Ritz value lies beyond the edge, which proves that an eigenvalue does.
+ */
+export function weightBeyond(alpha: readonly number[], beta: readonly number[], edge: number, side: number): number {
+  let pivot = 1;
+  let polynomial = 1;
+  let sum = 1;
+  for (let j = 0; j < alpha.length; j++) {
+    pivot = side * (edge - alpha[j]) - (j === 0 ? 0 : beta[j - 1] ** 2 / pivot);
+    if (!(pivot > 0)) return Number.POSITIVE_INFINITY;
+    polynomial = Math.min(polynomial * (pivot / beta[j]), 1e150);
+    sum += polynomial * polynomial;
+  }
+  return 1 / sum;
+}
+
+/**
+ * A start vector whose weight on an eigenvector is gain·uᵀz has at least this squared weight there, but for a chance of
+ * `RISK`. For entries z uniform in (−1, 1) and a unit vector u, |uᵀz| ≤ δ has a chance of at most √2·δ (Ball, Cube
+ * slicing in ℝⁿ, 1986).
+ */
+export function leastLikelyWeight(gain: number): number {
+  return (RISK * gain) ** 2 / 2;
 }

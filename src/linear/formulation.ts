@@ -117,7 +117,7 @@ function* approximateInverse(
 }
 
 /** `scale` times the caller's preconditioner. */
-function loadGiven({ space }: Site, given: Matrix): { M: Preconditioner; scale: number } {
+export function loadGiven({ space }: Site, given: Matrix): { M: Preconditioner; scale: number } {
   const checked = checkMatrix(given, "preconditioner");
   if (checked.rows !== space.rows || checked.cols !== space.rows) {
     throw new InputError(

@@ -1,4 +1,4 @@
-import { type Csr, entryAt } from "./csr.js";
+import type { Csr } from "./csr.js";
 
 /**
  * a·A + b·B. Its pattern is the union of theirs, whatever a and b are, so one analysis serves every shift.
@@ -48,12 +48,6 @@ function mergePatterns(A: Csr, B: Csr, union?: Pick<Csr, "indptr" | "indices">):
     if (union) union.indptr[row + 1] = count;
   }
   return count;
-}
-
-export function diagonalOf(matrix: Csr): Float64Array {
-  const diagonal = new Float64Array(Math.min(matrix.rows, matrix.cols));
-  for (let i = 0; i < diagonal.length; i++) diagonal[i] = entryAt(matrix, i, i);
-  return diagonal;
 }
 
 export function diagonalMatrix(values: Float64Array): Csr {

@@ -202,7 +202,7 @@ describe("options", () => {
     [{ interval: [1, 2], k: 3 }, /takes no k/],
     [{ sigma: 1, which: "largest" }, /give only one/],
     [{ sigma: 1, transform: "chebyshev" }, /use one of: auto, shift-invert/],
-    [{ transform: "shift-invert", factorize: false }, /needs a factorization/],
+    [{ transform: "cayley", sigma: 1, factorize: false }, /needs a factorization/],
     [{ basisSize: 4 }, /basisSize must be at least/],
     [{ start: [[1, 2]] }, /start must have 300 entries/],
     [{ start: sequence(300, () => Number.NaN) }, /start holds NaN at entry 0/],

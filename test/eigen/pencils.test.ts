@@ -105,7 +105,7 @@ describe("bad pencils", () => {
     ["a zero M", K, { M: fromEntries(300, []) }, /M is zero/],
     ["a null vector in common", gap, { M: gap }, /The pencil is singular/],
     ["a hidden null vector in common", path(300), { M: path(300) }, /The pencil is singular/],
-    ["a singular M without a factorization", K, { M: gap, factorize: false }, /M is singular/],
+    ["a singular M under a filter", K, { M: gap, transform: "chebyshev" }, /M is singular/],
     [
       "buckling with an indefinite A",
       tridiagonal(300, 1),

@@ -31,20 +31,24 @@ export class RestartPlanner {
   private lastCycle = { residual: Infinity, steps: 0 };
   private sizes = { sum: 0, count: 0 };
 
-  constructor(task: EigenTask) {
+  /** With a `fixedLimit`, every cycle has that length and one vector advances. */
+  constructor(task: EigenTask, fixedLimit?: number) {
     const { problem, transform, found, k, start, tuning } = task;
     const room = problem.geometry.dimension - columnsOf(found.locked);
     const affordable = Math.max(k + 10, Math.floor((0.8 * ARENA_LIMIT) / (8 * problem.space.ld)) - 2 * k - 20);
-    const block = tuning.blockSize ?? Math.min(start?.cols || 1, Math.ceil((tuning.basisSize ?? affordable) / 4));
+    const isSingle = fixedLimit !== undefined || (tuning.reorthogonalization ?? "full") !== "full";
+    const block = isSingle
+      ? 1
+      : (tuning.blockSize ?? Math.min(start?.cols || 1, Math.ceil((tuning.basisSize ?? affordable) / 4)));
     this.task = task;
     this.blockSize = Math.min(block, room);
     this.capacity = Math.min(
       room,
-      tuning.basisSize ?? Math.min(affordable, Math.max(3 * k, k + 120) + 8 * (block - 1)),
+      fixedLimit ?? tuning.basisSize ?? Math.min(affordable, Math.max(3 * k, k + 120) + 8 * (block - 1)),
     );
-    this.limit = Math.min(this.capacity, Math.max(2 * k, k + 20) + 4 * (block - 1));
+    this.limit = Math.min(this.capacity, fixedLimit ?? Math.max(2 * k, k + 20) + 4 * (block - 1));
     // A transform makes each step dear beside its orthogonalization, which is all that s steps at a time save.
-    const s = tuning.s ?? (transform.name === "none" && block === 1 ? DEFAULT_S : 1);
+    const s = tuning.s ?? (transform.name === "none" && block === 1 && !isSingle ? DEFAULT_S : 1);
     // A singular metric needs its trimming after every step.
     this.s = problem.geometry.trim ? 1 : s;
   }

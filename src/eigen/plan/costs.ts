@@ -23,6 +23,16 @@ export function shiftInvertCost(fill: Fill, rows: number, k: number): number {
   return factorCost(fill, rows) + (3 * k + 50) * (2 * fill.factorEntries + (3 * k + 80) * rows);
 }
 
+/** LOBPCG with multigrid for k pairs. A cycle costs about seven products, and a solve about fifty iterations. */
+export function multigridCost(
+  { rows, indices }: Csr,
+  productCost: number,
+  k: number,
+): { total: number; perIteration: number } {
+  const perIteration = (k + 3) * (7 * productCost + (8 * k + 60) * rows);
+  return { total: 1000 * indices.length + 50 * perIteration, perIteration };
+}
+
 /** Whether the factor leaves room for the basis and the result. */
 export function fitsInArena({ bytes }: Analysis, rows: number, k: number): boolean {
   return bytes + 8 * rows * (4 * k + 80) < 0.95 * ARENA_LIMIT;

@@ -2,18 +2,21 @@
 import { formatBytes } from "../../runtime/arena.js";
 import type { Steps } from "../../runtime/driver.js";
 import { InputError, OutOfMemory } from "../../runtime/errors.js";
+import { once } from "../../space/transposable.js";
 import type { Csr } from "../../sparse/csr.js";
 import type { Pair } from "../found.js";
 import type { EigshOptions } from "../options.js";
 import { Pencil } from "../pencil.js";
+import { isIndefinite } from "../preconditioning.js";
 import type { Problem } from "../problem.js";
+import { measureScales, type Scales } from "../scales.js";
 import { designFilter } from "../transforms/chebyshev.js";
 import { foldedSpectrum } from "../transforms/interior.js";
-import { hasStandardForm, standardForm, untransformed } from "../transforms/standard.js";
+import { hasStandardForm, type StandardForm, standardForm, untransformed } from "../transforms/standard.js";
 import type { EndSurvey } from "../transforms/survey.js";
 import type { Transform } from "../transforms/transform.js";
 import type { Wanted } from "../wanted.js";
-import { analysisCost, type Fill, fitsInArena, roughFill, shiftInvertCost } from "./costs.js";
+import { analysisCost, type Fill, fitsInArena, multigridCost, roughFill, shiftInvertCost } from "./costs.js";
 import { PolynomialPlanner } from "./polynomial.js";
 import { type ShiftGuess, ShiftPlanner } from "./shifts.js";
 
@@ -30,10 +33,12 @@ export class Planner {
   /** Absent where a factorization is forbidden or impossible. */
   readonly pencil: Pencil | undefined;
   readonly shifts: ShiftPlanner | undefined;
+  readonly scales: () => Scales;
   private readonly problem: Problem;
   private readonly choice: NonNullable<EigshOptions["transform"]>;
   private readonly mayFactor: boolean;
   private fill: Fill | undefined;
+  private form: StandardForm | undefined;
   private surveyed: PolynomialPlanner | undefined;
 
   constructor(problem: Problem, { transform = "auto", factorize = true, verify }: EigshOptions) {
@@ -41,15 +46,16 @@ export class Planner {
     this.problem = problem;
     this.choice = transform;
     this.mayFactor = factorize;
+    this.scales = once(() => measureScales(problem));
     if (factorize && A.entries && (!M || M.entries)) {
-      this.pencil = new Pencil(problem, A.entries, M?.entries);
+      this.pencil = new Pencil(problem, A.entries, M?.entries, this.scales);
       this.shifts = new ShiftPlanner(
         problem,
         this.pencil,
         transform === "cayley" || transform === "buckling" ? transform : "shift-invert",
       );
-    } else if (this.mustInvert || verify === "inertia") {
-      const need = this.mustInvert ? `The transform "${transform}"` : 'verify: "inertia"';
+    } else if (transform === "cayley" || transform === "buckling" || verify === "inertia") {
+      const need = verify === "inertia" ? 'verify: "inertia"' : `The transform "${transform}"`;
       throw new InputError(
         `${need} needs a factorization, which ${factorize ? "a matrix-free operator has not" : "factorize: false forbids"}`,
       );
@@ -64,8 +70,18 @@ export class Planner {
     return this.shifts !== undefined && (this.mustInvert || this.choice === "auto");
   }
 
+  /** Whether the transform has to be shift-invert, although there can be no factorization. */
+  get needsInnerSolves(): boolean {
+    return !this.shifts && (this.mustInvert || (this.choice === "auto" && !hasStandardForm(this.problem)));
+  }
+
+  *standardForm(): Steps<StandardForm> {
+    this.form ??= yield* standardForm(this.problem, this.mayFactor);
+    return this.form;
+  }
+
   *polynomial(): Steps<PolynomialPlanner> {
-    this.surveyed ??= new PolynomialPlanner(yield* standardForm(this.problem, this.mayFactor));
+    this.surveyed ??= new PolynomialPlanner(yield* this.standardForm());
     return this.surveyed;
   }
 
@@ -81,10 +97,42 @@ export class Planner {
     return this.withFallback(yield* this.byProducts(wanted, k), shifts, wanted, k, CRAWL * cost);
   }
 
+  /**
+   * The driver for the lowest states in "Generalized-restart Lanczos method for Schrödinger equation in semiconductor
+   * simulation": estimate the ground state, and invert at zero, or at twice the estimate if that is negative.
+   */
+  *forLowestStates(wanted: Wanted, k: number): Steps<Transform> {
+    const { problem, shifts } = this;
+    if (!shifts || this.choice !== "auto" || wanted.kind !== "smallest") return yield* this.plan(wanted, k);
+    const end =
+      isIndefinite(problem) && hasStandardForm(problem)
+        ? yield* (yield* this.polynomial()).surveyEnd(wanted, k, QUICK_SURVEY)
+        : undefined;
+    const guess = end && end.lowest < 0 ? { shift: 2 * end.lowest, step: -end.lowest } : undefined;
+    return (yield* this.tryFactor(shifts, wanted, k, guess)) ?? (yield* this.byProducts(wanted, k));
+  }
+
+  /**
+   * The iterations to allow LOBPCG with multigrid, if it is modelled to beat both a filter and a factorization, or else 0.
+   * Multigrid may suit the matrix badly, so it gets no more than the filter would cost.
+   */
+  *iterationsForMultigrid(wanted: Wanted, k: number): Steps<number> {
+    const { problem } = this;
+    const { A, M, run } = problem;
+    const isSuited = A.entries && (!M || M.entries) && !isIndefinite(problem) && hasStandardForm(problem);
+    if (!isSuited || wanted.kind !== "smallest" || this.choice !== "auto") return 0;
+    const { cost } = yield* this.estimateProducts(wanted, k);
+    const multigrid = multigridCost(A.entries as Csr, A.operator.cost, k);
+    if (cost < 2 * multigrid.total) return 0;
+    if (this.pencil && fitsInArena(yield* this.pencil.analyze(), problem.space.rows, k)) return 0;
+    run.decisions.push("LOBPCG with multigrid: a filter would be slow, and a factor is too large or not allowed");
+    return cost / multigrid.perIteration;
+  }
+
   *byProducts(wanted: Wanted, k: number): Steps<Transform> {
-    const { choice, problem, mayFactor } = this;
-    if (choice === "none") return untransformed(yield* standardForm(problem, mayFactor), wanted);
-    if (choice === "folded") return foldedSpectrum(yield* standardForm(problem, mayFactor), wanted.target);
+    const { choice } = this;
+    if (choice === "none") return untransformed(yield* this.standardForm(), wanted);
+    if (choice === "folded") return foldedSpectrum(yield* this.standardForm(), wanted.target);
     const polynomial = yield* this.polynomial();
     if (wanted.kind !== "nearest") return yield* polynomial.forEnd(wanted, k, choice === "chebyshev");
     return yield* polynomial.forInterior(wanted.target, (yield* polynomial.designBand(wanted.target, k)).degree);
@@ -119,8 +167,7 @@ export class Planner {
     const { A, M, weight, space } = this.problem;
     // No one shift serves both ends.
     if (wanted.kind === "magnitude") return { cost: 0 };
-    const isStiff =
-      wanted.kind === "smallest" && A.norm / (M?.norm ?? 1) > STIFF * (this.pencil as Pencil).scales.least;
+    const isStiff = wanted.kind === "smallest" && A.norm / (M?.norm ?? 1) > STIFF * this.scales().least;
     // A step with a full M costs a solve with it, which is as dear as a step of shift-invert.
     if (isStiff || (weight && !weight.isDiagonal && wanted.kind !== "largest")) return { cost: Infinity };
     // A band-pass filter takes about a product for each row, so it is surveyed only if a factor is dearer than that.

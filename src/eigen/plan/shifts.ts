@@ -108,7 +108,14 @@ export class ShiftPlanner {
     const { problem, pencil, kind } = this;
     const { shift, factor } = factored;
     problem.run.decisions.push(`${kind} at ${showValue(problem, shift)}, with a factor of ${factor.entries} entries`);
-    const transform = invertingTransform(problem, kind, factored, side, pencil.scales.typical);
+    const transform = invertingTransform(
+      problem,
+      kind,
+      shift,
+      factor.inverse(problem.space),
+      side,
+      pencil.scales.typical,
+    );
     if (side === 0 || moves >= MOST_MOVES) return transform;
     // A shift far from the spectrum crowds the wanted images together. By then the Ritz values show a better one.
     const next = (best: readonly Pair[]): Steps<Transform> => this.outside(side, k, this.beside(side, best), moves + 1);

@@ -1,44 +1,34 @@
-import { range } from "../../dense/small.js";
-import { InputError, Stop } from "../../runtime/errors.js";
+import { type InnerSolver, innerSolve } from "../../linear/inner-solve.js";
+import { finish } from "../../runtime/driver.js";
+import { Stop } from "../../runtime/errors.js";
 import { withScope } from "../../runtime/scope.js";
-import type { Block } from "../../space/block.js";
 import type { Operator } from "../../space/operator.js";
-import { EPSILON } from "../../space/scaling.js";
 
-/** M⁻¹ by preconditioned conjugate gradients, run to rounding level so that it acts as a fixed linear operator. */
-export function iterativeInverse(M: Operator, preconditioner: Operator, condition: number): Operator {
-  const { space } = M;
-  const expectedSteps = Math.ceil(18 * Math.sqrt(condition));
+/** The outer method takes the inverse for a fixed linear operator, so the inner one runs to rounding level. */
+const INNER_TOL = 1e-15;
 
-  const solve = (b: Block, x: Block, work: Block): void => {
-    const [r, z, p, Mp] = range(0, 4).map((j) => work.column(j));
-    space.clear(x);
-    space.copy(r, b);
-    for (let step = 0, goal = 0, before = Infinity; step < 100 + 10 * expectedSteps; step++) {
-      preconditioner.apply(r, z);
-      const [rz] = space.dots([r, z]);
-      goal ||= EPSILON ** 2 * rz;
-      if (rz <= goal) return;
-      space.combine(p, [1, z], [rz / before, p]);
-      M.apply(p, Mp);
-      const [curvature] = space.dots([p, Mp]);
-      if (!(curvature > 0))
-        throw new InputError("M is not positive definite, which it must be without a factorization");
-      space.combine(x, [1, x], [rz / curvature, p]);
-      space.combine(r, [1, r], [-rz / curvature, Mp]);
-      before = rz;
-    }
-    throw new Stop("stagnation", "Conjugate gradients could not solve with M");
-  };
-
+/** A⁻¹ by an inner iteration. It may be applied in place. `name` says what A is. */
+export function iterativeInverse(
+  solver: Pick<InnerSolver, "method" | "A" | "preconditioner">,
+  expectedSteps: number,
+  name: string,
+): Operator {
+  const { A, preconditioner, method } = solver;
+  const { space } = A;
+  const settings = { ...solver, tol: INNER_TOL, mostSteps: 1000 + 20 * space.dimension };
   return {
     space,
-    cost: expectedSteps * (M.cost + preconditioner.cost + 10 * space.rows),
+    cost: expectedSteps * (A.cost + (preconditioner?.cost ?? 0) + 10 * space.rows),
     apply: (X, Y) =>
       withScope((scope) => {
-        const work = space.block(4, scope);
-        for (let j = 0; j < X.cols; j++) solve(X.column(j), Y.column(j), work);
-        space.run.solves += X.cols;
+        const x = space.block(1, scope);
+        for (let j = 0; j < X.cols; j++) {
+          const setback = finish(innerSolve(settings, X.column(j), x));
+          // A residual that levels off is left to the true residuals above to judge.
+          if (setback?.reason === "breakdown")
+            throw new Stop("breakdown", `${method} could not solve with ${name}: ${setback.message}`);
+          space.copy(Y.column(j), x);
+        }
       }),
   };
 }

@@ -1,7 +1,7 @@
 // Transforms that solve with A − σ·M: Ericsson and Ruhe, The spectral transformation Lanczos method, 1980.
 import { withScope } from "../../runtime/scope.js";
-import { compose, linearCombination } from "../../space/operator.js";
-import type { ShiftedFactor } from "../pencil.js";
+import { compose, linearCombination, type Operator } from "../../space/operator.js";
+
 import type { Problem } from "../problem.js";
 import { residualGoal, sampleThrough, type Transform } from "./transform.js";
 
@@ -18,12 +18,13 @@ export type InverseKind = "shift-invert" | "cayley" | "buckling";
 export function invertingTransform(
   problem: Problem,
   kind: InverseKind,
-  { shift, factor }: ShiftedFactor,
+  shift: number,
+  inverse: Operator,
   side: number,
   scale: number,
 ): Transform {
   const { space, A, M, weight } = problem;
-  const inverse = factor.inverse(space);
+
   const shiftInvert = M ? compose(inverse, M.operator) : inverse;
   // At σ = 0, B·A is the identity, and B·M is the direction in which the buckling operator leaves it.
   const isPlain = kind === "shift-invert" || shift === 0;

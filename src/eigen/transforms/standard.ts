@@ -14,6 +14,7 @@ export interface StandardForm extends Pick<Transform, "sample" | "sampleGain"> {
   operator: Operator;
   /** About the operator's norm, or less. */
   scale: number;
+  massInverse?: Operator;
 }
 
 /** Beyond this, an inverse of M has too few correct digits to iterate with. */
@@ -36,7 +37,7 @@ export function* standardForm(problem: Problem, mayFactor: boolean): Steps<Stand
   }
   if (!hasStandardForm(problem)) {
     throw new InputError(
-      'M is singular, which only shift-invert can take: that needs stored matrices, and no "factorize: false"',
+      'M is singular or nearly so, which this transform or method cannot take: use transform "shift-invert"',
     );
   }
   const inverse = yield* invertMass(problem, M, weight, mayFactor);
@@ -44,6 +45,7 @@ export function* standardForm(problem: Problem, mayFactor: boolean): Steps<Stand
     problem,
     operator: compose(inverse, A.operator),
     scale: A.norm / M.norm,
+    massInverse: inverse,
     sample: sampleThrough(inverse, weight),
     sampleGain: () => 1 / Math.sqrt(weight.scaledNorm),
   };
@@ -69,7 +71,11 @@ function* invertMass({ space, run }: Problem, M: SymmetricMatrix, weight: Weight
   reciprocals.entries(0).set(weight.roots.entries(0).map((root) => 1 / (root * root)));
   const jacobi = diagonalOperator(space, reciprocals);
   if (weight.isDiagonal) return jacobi;
-  const iterative = iterativeInverse(M.operator, jacobi, weight.condition);
+  const iterative = iterativeInverse(
+    { method: "cg", A: M.operator, preconditioner: jacobi },
+    18 * Math.sqrt(weight.condition),
+    "M",
+  );
   if (!M.entries || !mayFactor) return iterative;
   try {
     const analysis = yield* run.during("order", analyze(run, M.entries));

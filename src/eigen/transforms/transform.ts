@@ -20,6 +20,8 @@ export interface Transform {
   readonly unfold?: Operator;
   /** The value that maps to infinity, for a transform that inverts. */
   readonly pole?: number;
+  /** Whether it inverts by an inner iteration, so that no inertia shows on which side of the pole the values lie. */
+  readonly isInexact?: boolean;
   /** The operator's eigenvalue for one of the problem's. It is infinite where the problem is known to have none. */
   image(value: number): number;
   /** The least image of an interval, for a transform that need not take it at an end. */

@@ -1,0 +1,224 @@
+import { range } from "../dense/small.js";
+import type { Steps } from "../runtime/driver.js";
+import { InputError, Stop } from "../runtime/errors.js";
+import type { Block } from "../space/block.js";
+import { checkVectors, importDirections } from "../space/vectors.js";
+import { CompletenessCheck, type Verification } from "./check.js";
+import { importDeflation } from "./deflate.js";
+import { isDenseCheaper, solveDense } from "./dense-path.js";
+import { Found } from "./found.js";
+import { coverByProducts, pairsInside, Slicer } from "./interval.js";
+import { checkDemands, demandsOf } from "./methods/suitability.js";
+import { METHODS, type MethodName } from "./methods/table.js";
+import type { EigshOptions } from "./options.js";
+import { fitsInArena } from "./plan/costs.js";
+import { shiftInvertByInnerSolves } from "./plan/inner-shift.js";
+import { Planner } from "./plan/planner.js";
+import { type Problem, toInternal } from "./problem.js";
+import { collectResult, type EigshResult } from "./result.js";
+import { COMPLETE, type Search, search, within } from "./search.js";
+import { chooseK } from "./setup.js";
+import { makeToolbox, type Toolbox } from "./toolbox.js";
+import { hasStandardForm } from "./transforms/standard.js";
+import type { Transform } from "./transforms/transform.js";
+import { EXTREMES, type Interval, nearest, type Wanted } from "./wanted.js";
+
+const DEFAULT_TOL = 1e-8;
+
+/** One call of `eigsh`. */
+export class Job {
+  private readonly problem: Problem;
+  private readonly options: EigshOptions;
+  private readonly found: Found;
+  private readonly planner: Planner;
+  private readonly check: CompletenessCheck;
+  private readonly wanted: Wanted;
+  private readonly interval: Interval | undefined;
+  private tools: Toolbox;
+  private start: Block | undefined;
+  private k = 0;
+  private method: MethodName | "dense";
+  private latest: Search | undefined;
+
+  constructor(problem: Problem, options: EigshOptions) {
+    const { space } = problem;
+    const { sigma, interval, method = "auto" } = options;
+    this.problem = problem;
+    this.options = options;
+    this.planner = new Planner(problem, options);
+    this.check = new CompletenessCheck(options.verify ?? true, this.planner.pencil);
+    this.wanted = sigma === undefined ? EXTREMES[options.which ?? "smallest"] : nearest(toInternal(problem, sigma));
+    this.interval = interval && [toInternal(problem, interval[0]), toInternal(problem, interval[1])];
+    this.method = method === "auto" ? "lanczos" : method;
+    this.tools = this.toolsFor(this.method);
+    checkDemands(this.method, demandsOf(problem, options, this.planner.pencil !== undefined));
+    const deflation = importDeflation(problem, checkVectors(options.deflate ?? [], space.rows, "deflate"));
+    this.found = new Found(problem, options.tol ?? DEFAULT_TOL, deflation);
+    const start = checkVectors(options.start ?? [], space.rows, "start");
+    this.start = start.length > 0 ? importDirections(space, start) : undefined;
+  }
+
+  /** Returns how completeness was checked. */
+  *run(): Steps<Verification> {
+    const { problem, found, planner, wanted, interval } = this;
+    const { run } = problem;
+    if (METHODS[this.method as MethodName].refinesOnly) return yield* this.runRefinement();
+    if (!interval) this.k = yield* chooseK(problem, found, planner.pencil, this.options);
+    const needsBand = !planner.mayInvert && (interval !== undefined || wanted.kind === "nearest");
+    if (this.mayGoDense() && isDenseCheaper(problem.space.dimension, this.k, needsBand))
+      return yield* run.during("dense", this.runDense());
+    if (interval) return yield* this.runInterval(interval);
+    found.reserve(this.k);
+    if (this.isFreeToChoose() && (yield* this.tryPreconditioning())) return this.check.used;
+    const transform = METHODS[this.method as MethodName].transformed
+      ? yield* run.during("plan", this.planTransform())
+      : undefined;
+    yield* search(this.searchFor(wanted, this.k, { transform }));
+    return this.check.used;
+  }
+
+  result(verified: Verification): EigshResult {
+    const { problem, found, interval, method } = this;
+    const chosen = interval ? pairsInside(found, interval) : found.best(this.wanted, this.k);
+    const how = {
+      verified: this.options.verify !== false && verified,
+      method,
+      transform: this.latest?.transform?.name ?? "none",
+    };
+    return collectResult(problem.run, { problem, found, chosen, ...how });
+  }
+
+  partial(): EigshResult {
+    this.found.measure(this.found.pairs.length, false);
+    return this.result(false);
+  }
+
+  /** Options that steer Lanczos ask for it. */
+  private isFreeToChoose(): boolean {
+    const { method = "auto", transform = "auto" } = this.options;
+    return (
+      method === "auto" &&
+      transform === "auto" &&
+      METHODS.lanczos.options.every((name) => this.options[name] === undefined)
+    );
+  }
+
+  private mayGoDense(): boolean {
+    const { M, verify } = this.options;
+    return this.isFreeToChoose() && verify !== "probe" && !M && this.found.deflated.cols === 0;
+  }
+
+  private toolsFor(method: MethodName): Toolbox {
+    const { problem, wanted, planner, options } = this;
+    return makeToolbox(
+      problem,
+      wanted,
+      planner,
+      options.preconditioner ?? "auto",
+      METHODS[method].preconditioner ?? "jacobi",
+    );
+  }
+
+  private planTransform(): Steps<Transform> {
+    const { problem, planner, wanted, tools } = this;
+    const k = this.k + this.found.deflated.cols;
+    if (planner.needsInnerSolves && wanted.kind !== "magnitude")
+      return shiftInvertByInnerSolves(problem, tools, wanted, k, this.options);
+    return METHODS[this.method as MethodName].prefersInverse
+      ? planner.forLowestStates(wanted, k)
+      : planner.plan(wanted, k);
+  }
+
+  /** LOBPCG, if the caller named a preconditioner or multigrid looks best. False if it was not tried, or crawled. */
+  private *tryPreconditioning(): Steps<boolean> {
+    const { problem, planner, wanted, found, k } = this;
+    const { preconditioner = "auto" } = this.options;
+    const isSuited = demandsOf(problem, this.options, true).every((demand) => METHODS.lobpcg.meets.includes(demand));
+    if (preconditioner === "none" || !isSuited) return false;
+    const limit =
+      preconditioner === "auto"
+        ? yield* problem.run.during("plan", planner.iterationsForMultigrid(wanted, k))
+        : Infinity;
+    if (limit === 0) return false;
+    [this.method, this.tools] = ["lobpcg", this.toolsFor("lobpcg")];
+    if (yield* within(limit, search(this.searchFor(wanted, k, {})))) return true;
+    problem.run.decisions.push("LOBPCG crawled, so Lanczos took over");
+    found.dropUnmeasured();
+    this.method = "lanczos";
+    return false;
+  }
+
+  /** The refined pairs are wherever the start led. Unless the caller says which they should be, the check only reports. */
+  private *runRefinement(): Steps<Verification> {
+    const { options, check, found } = this;
+    this.k = Math.min(this.start?.cols ?? 0, found.room);
+    if (this.k === 0 || (options.k ?? this.k) !== this.k) {
+      throw new InputError(
+        `The method "${this.method}" gives one pair for each start vector, so k must be ${this.start?.cols ?? 0} and above 0`,
+      );
+    }
+    const isDemanded = options.which !== undefined || options.sigma !== undefined || Boolean(options.verify);
+    let isComplete = true;
+    function* report(state: Search): ReturnType<Search["check"]> {
+      isComplete = (yield* check.run(state)).atLeast === 0;
+      if (!isComplete && isDemanded)
+        throw new Stop("stagnation", "The start vectors led to other pairs than those asked for");
+      return COMPLETE;
+    }
+    yield* search(this.searchFor(this.wanted, this.k, { check: report }));
+    if (!isComplete) this.problem.run.decisions.push("These are not the lowest pairs, so verified is false");
+    return isComplete && check.used;
+  }
+
+  private *runDense(): Steps<Verification> {
+    const { problem, found, wanted, interval, k } = this;
+    this.method = "dense";
+    problem.run.decisions.push("A dense solve: the matrix is small, or much of its spectrum is wanted");
+    const margin = 1e-12 * problem.A.norm;
+    yield* solveDense(problem, found, (values) => {
+      const all = range(0, values.length);
+      if (interval) return all.filter((i) => interval[0] - margin <= values[i] && values[i] <= interval[1] + margin);
+      return all.sort((i, j) => wanted.distance(values[i]) - wanted.distance(values[j])).slice(0, k);
+    });
+    if (found.pairs.some((pair) => !pair.convergedBy))
+      throw new Stop("stagnation", "The dense solve missed the tolerance");
+    return "inertia";
+  }
+
+  private *runInterval(interval: Interval): Steps<Verification> {
+    const { problem, found, planner } = this;
+    const { pencil, shifts } = planner;
+    const searchFor = this.searchFor.bind(this);
+    const wantsProbe = this.options.verify === "probe" && !planner.mustInvert && hasStandardForm(problem);
+    if (pencil && shifts && planner.mayInvert && !wantsProbe) {
+      if (planner.mustInvert || fitsInArena(yield* pencil.analyze(), problem.space.rows, 0)) {
+        yield* new Slicer(problem, found, pencil, shifts, searchFor).cover(interval);
+        return "inertia";
+      }
+      problem.run.decisions.push("Products alone: a factor would not fit in the arena");
+    }
+    if (planner.needsInnerSolves)
+      throw new InputError("Shift-invert over an interval needs a factorization, to count the values in it");
+    yield* coverByProducts(found, planner, interval, searchFor);
+    return this.check.used || "probe";
+  }
+
+  private searchFor(wanted: Wanted, k: number, parts: Partial<Search>): Search {
+    const { problem, found, options: tuning, start, tools } = this;
+    const method = METHODS[this.method as MethodName].run;
+    this.start = undefined;
+    this.latest = {
+      problem,
+      found,
+      wanted,
+      k,
+      method,
+      tuning,
+      tools,
+      start,
+      check: (state) => this.check.run(state),
+      ...parts,
+    };
+    return this.latest;
+  }
+}
