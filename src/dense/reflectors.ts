@@ -20,14 +20,20 @@ export class Reflectors {
 
   /** C = Q·C, or Qᵀ·C. Q acts on C's last rows. */
   apply(C: View, transpose: boolean = false): View {
+    const { stored, taus } = this;
+    if (C.cols === 1) {
+      const x = C.at(C.rows - stored.rows, 0);
+      kernels().reflectVector(transpose, stored.rows, taus.length, stored.pointer, stored.ld, taus.byteOffset, x);
+      return C;
+    }
     const starts = this.blockStarts();
     for (const first of transpose ? starts : starts.reverse()) this.applyBlock(first, C, transpose);
     return C;
   }
 
-  /** The leading columns of Q, bordered above and to the left by the identity to make `rows` rows. */
-  form(rows: number = this.stored.rows, cols: number = rows): View {
-    const Q = this.stored.space.identity(rows, cols);
+  /** The leading columns of Q in `space`, bordered above and to the left by the identity to make `rows` rows. */
+  form(rows: number, cols: number = rows, space: Workspace = this.stored.space): View {
+    const Q = space.identity(rows, cols);
     const border = rows - this.stored.rows;
     // A block finds the columns before its own still those of the identity, and leaves them so.
     for (const first of this.blockStarts().reverse()) {

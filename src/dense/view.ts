@@ -168,6 +168,24 @@ export class View implements Operand {
     return this;
   }
 
+  swapColumns(i: number, j: number): void {
+    const kept = this.entries(i).slice();
+    this.entries(i).set(this.entries(j));
+    this.entries(j).set(kept);
+  }
+
+  /** The length of column j, from row `from` down. */
+  length(j: number, from: number = 0): number {
+    return kernels().vectorLength(this.rows - from, this.at(from, j));
+  }
+
+  /** The Frobenius norm. */
+  norm(): number {
+    let sum = 0;
+    for (let j = 0; j < this.cols; j++) sum += this.length(j) ** 2;
+    return Math.sqrt(sum);
+  }
+
   /** A copy of factor·this in ordinary memory. */
   toMatrix(factor: number = 1): DenseMatrix {
     const result = zeros(this.rows, this.cols);

@@ -85,7 +85,7 @@ describe.each(["divide-and-conquer", "qr", "bisection"])("%s", (method) => {
   });
 
   test("Wilkinson's matrices, alone and glued", () => {
-    // Wilkinson, The Algebraic Eigenvalue Problem, gives the two largest values of W₂₁⁺.
+    // LAPACK gives the two largest values of W₂₁⁺.
     expectClose(check(wilkinson(21)).slice(19), [10.746194182903322, 10.746194182903393], 2e-14);
     check(wilkinson(101));
     for (const glue of [0, 1e-14, 1e-8, 1e-4]) check(glued(glue));

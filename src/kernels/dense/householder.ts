@@ -98,3 +98,11 @@ export function reflectChunk(
     gemm(false, false, m, cols, k, -1, v, m, weighted, k, 1, part, ldc);
   }
 }
+
+/** Multiplies one vector by the product of k stored reflectors, or by its transpose. */
+export function reflectVector(transpose: bool, m: i32, k: i32, a: usize, lda: i32, taus: usize, x: usize): void {
+  for (let step = 0; step < k; step++) {
+    const j = transpose ? step : k - 1 - step;
+    reflectColumns(m - j, 1, entry(a, lda, j, j), getF64(taus, j), at(x, j), m);
+  }
+}
