@@ -20,13 +20,16 @@ const RECENT_PATTERNS = 4096;
 /** `scale`·`matrix` by diagonals, or undefined when its entries do not line up well enough. */
 export function storeByDiagonals(matrix: Csr, scale: number, scope: Scope): Storage | undefined {
   const slices = Math.ceil(matrix.rows / SLICE);
-  const counts = countDiagonals(matrix, slices);
+  const repeats = new Uint8Array(slices);
+  const counts = countDiagonals(matrix, slices, repeats);
   if (!counts) return undefined;
 
   const table = scope.i32(slices, "The matrix");
   const memory = scope.f64(3 * slices + 9 * counts.total, "The matrix");
   const writer = new PatternWriter(matrix, scale, memory, counts.widest);
-  for (let slice = 0; slice < slices; slice++) table[slice] = memory.byteOffset + 8 * writer.write(slice);
+  for (let slice = 0; slice < slices; slice++) {
+    table[slice] = repeats[slice] ? table[slice - 1] : memory.byteOffset + 8 * writer.write(slice);
+  }
   arena().shrink(memory.byteOffset, 8 * writer.used);
 
   const cost = 2 * matrix.rows + 3 * counts.total + writer.used;
@@ -36,41 +39,53 @@ export function storeByDiagonals(matrix: Csr, scale: number, scope: Scope): Stor
     name: "diagonals",
     cost,
     bytes: 8 * writer.used + 4 * slices,
-    band: { table: patterns, reach: reachOf(matrix) },
+    band: { table: patterns, reach: counts.reach },
     step: (threads, { product, current, previous }, x, own, z, y) =>
       parallel(threads, "diagonalsChunk", chunks, size, slices, patterns, product, x, current, own, previous, z, y),
   };
 }
 
-function reachOf({ rows, indptr, indices }: Csr): number {
-  let reach = 0;
-  for (let row = 0; row < rows; row++) {
-    if (indptr[row] === indptr[row + 1]) continue;
-    reach = Math.max(reach, row - indices[indptr[row]], indices[indptr[row + 1] - 1] - row);
+function repeatsPrevious({ rows, indptr, indices, values }: Csr, first: number): boolean {
+  if (first === 0 || first + SLICE > rows) return false;
+  const back = indptr[first] - indptr[first - SLICE];
+  for (let row = first + 1; row <= first + SLICE; row++) if (indptr[row] - indptr[row - SLICE] !== back) return false;
+  for (let p = indptr[first], end = p + back; p < end; p++) {
+    if (indices[p] - indices[p - back] !== SLICE || values[p] !== values[p - back]) return false;
   }
-  return reach;
+  return true;
 }
 
+/** Also marks in `repeats` the slices that are the one before, moved along the diagonal. */
 function countDiagonals(
-  { rows, cols, indptr, indices }: Csr,
+  matrix: Csr,
   slices: number,
-): { total: number; widest: number } | undefined {
+  repeats: Uint8Array,
+): { total: number; widest: number; reach: number } | undefined {
+  const { rows, cols, indptr, indices } = matrix;
   const most = indices.length / (SLICE * LEAST_FILL);
   const lastSeenIn = new Int32Array(rows + cols);
   let total = 0;
   let widest = 0;
-  for (let slice = 0; slice < slices && total <= most; slice++) {
+  let reach = 0;
+  for (let slice = 0, count = 0; slice < slices && total <= most; slice++) {
+    if (repeatsPrevious(matrix, slice * SLICE)) {
+      repeats[slice] = 1;
+      total += count;
+      continue;
+    }
     const before = total;
     for (let row = slice * SLICE; row < Math.min(rows, (slice + 1) * SLICE); row++) {
       for (let p = indptr[row]; p < indptr[row + 1]; p++) {
         const diagonal = indices[p] - row + rows;
         if (lastSeenIn[diagonal] !== slice + 1) total++;
         lastSeenIn[diagonal] = slice + 1;
+        reach = Math.max(reach, Math.abs(diagonal - rows));
       }
     }
-    widest = Math.max(widest, total - before);
+    count = total - before;
+    widest = Math.max(widest, count);
   }
-  return total <= most ? { total, widest } : undefined;
+  return total <= most ? { total, widest, reach } : undefined;
 }
 
 class PatternWriter {
