@@ -5,6 +5,7 @@ import { addConvertCommand } from "./convert.js";
 import { addEigsCommand } from "./eigs.js";
 import { addGalleryCommand } from "./gallery.js";
 import { addInfoCommand } from "./info.js";
+import { addSolveCommand } from "./solve.js";
 import { addSvdsCommand } from "./svds.js";
 
 declare const RITZ_VERSION: string;
@@ -19,6 +20,7 @@ const program = new Command("ritz")
   .exitOverride();
 addEigsCommand(program);
 addSvdsCommand(program);
+addSolveCommand(program);
 addInfoCommand(program);
 addConvertCommand(program);
 addGalleryCommand(program);
