@@ -11,8 +11,8 @@ import type { Space } from "../space/space.js";
 import { diagonalOperator } from "../space/transposable.js";
 import { type Csr, transpose } from "../sparse/csr.js";
 import { equilibrate } from "../sparse/equilibrate.js";
-
-import { diagonalOf, multiplySparse, scaleEntries, selectEntries } from "../sparse/rows.js";
+import { multiplySparse } from "../sparse/product.js";
+import { diagonalOf, scaleEntries, selectEntries } from "../sparse/rows.js";
 import { StoredOperator } from "../sparse/stored-operator.js";
 import { addMatrices } from "../sparse/sum.js";
 import { analyze } from "./analysis.js";
@@ -40,7 +40,7 @@ export function* planLu(run: Run, entries: Csr): Steps<LuPlan> {
   const matrix = scaleEntries(entries, left, right);
   const weak = diagonalOf(matrix).filter((entry) => Math.abs(entry) < 0.01).length;
   const onDiagonal = weak <= 0.02 * matrix.rows;
-  const pattern = onDiagonal ? addMatrices(1, matrix, 1, transpose(matrix)) : columnGraph(matrix);
+  const pattern = onDiagonal ? addMatrices(1, matrix, 1, transpose(matrix)) : columnGraph(matrix, run.threads);
   const { plan, flops } = yield* analyze(run, pattern);
   if (!plan) throw new OutOfMemory("The LU factors need more than the arena holds (4 GiB). Use an iterative method");
   return {
@@ -54,11 +54,11 @@ export function* planLu(run: Run, entries: Csr): Steps<LuPlan> {
 }
 
 /** The pattern of AᵀA, without the long rows that would fill it. */
-function columnGraph(matrix: Csr): Csr {
+function columnGraph(matrix: Csr, threads: number): Csr {
   const { rows, indptr } = matrix;
   const longest = Math.max(32, Math.min(Math.sqrt(rows), (20 * indptr[rows]) / rows));
   const short = selectEntries(matrix, (row) => indptr[row + 1] - indptr[row] <= longest);
-  return transpose(multiplySparse(transpose(short), short));
+  return transpose(multiplySparse(transpose(short), short, threads));
 }
 
 /** A⁻¹, which lasts as long as `scope`. A pivot at the rounding level is raised to it, and counted in `zeroPivots`. */

@@ -55,7 +55,9 @@ function store({ strict, diagonal, upper, order, parts }: Triangle, scope: Scope
   for (let part = 1, place = 0; part < bounds.length; part++) {
     for (let t = bounds[part - 1]; t < bounds[part]; t++) {
       const row = upper ? bounds[part - 1] + bounds[part] - 1 - t : t;
-      const [first, count, inverse] = [indptr[row], indptr[row + 1] - indptr[row], 1 / diagonal[row]];
+      const first = indptr[row];
+      const count = indptr[row + 1] - first;
+      const inverse = 1 / diagonal[row];
       view.setUint32(place, 8 * (order ? order[row] : row), true);
       view.setUint32(place + 4, HEADER + ENTRY * count, true);
       view.setFloat64(place + 8, inverse, true);

@@ -6,6 +6,7 @@ import type { Scope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import { type DenseMatrix, zeros } from "../space/dense-matrix.js";
 import type { Operator, RecurrenceStep } from "../space/operator.js";
+import { largestMagnitude } from "../space/scaling.js";
 import { stackedColumns } from "./arnoldi.js";
 import { matrixPowers } from "./matrix-powers.js";
 import { BASES, type BasisName, monomialSteps } from "./polynomial-bases.js";
@@ -21,6 +22,8 @@ export interface SStepSettings {
 
 /** Until there are Ritz values to fit a basis to, monomial blocks of this many vectors are safe. */
 const FIRST_BLOCKS = 5;
+/** A basis this near to orthonormal gives a residual as near to the least one. */
+const NEARLY_ORTHONORMAL = 1e-6;
 
 /**
  * The Arnoldi relation A·Q = Q₊·H, built s columns at a time. It holds whether or not Q is orthonormal, which is what lets
@@ -84,6 +87,15 @@ export class SStepArnoldi {
     if (!this.fitted && this.steps >= Math.min(settings.s, this.length)) {
       this.fitted = BASES[settings.basis](this.steps, hessenbergEigenvalues(this.hessenberg()));
     }
+  }
+
+  /** Whether the first stage alone has been enough, judged by the newest column, in which its errors have gathered. */
+  seemsOrthonormal(): boolean {
+    const { A, Q, steps } = this;
+    if (this.settled > steps) return true;
+    const { data } = A.space.gram(Q.slice(0, steps + 1), Q.column(steps));
+    data[steps] -= 1;
+    return largestMagnitude(data) < NEARLY_ORTHONORMAL;
   }
 
   /** The second stage. Columns that it cannot mend are given up, and then it returns false. */

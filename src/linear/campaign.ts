@@ -54,7 +54,9 @@ export function* campaign(
     if (projections.offNull && (yield* isInconsistent(iterate, open()[0]))) throw new Stop("stagnation", INCONSISTENT);
   }
   if (failure instanceof Stop && (yield* isInconsistent(iterate, open()[0]))) {
-    throw new Stop(failure.reason === "breakdown" ? "breakdown" : "stagnation", INCONSISTENT);
+    const isSame = failure instanceof Setback && failure.finding === "singular";
+    const message = isSame ? INCONSISTENT : `${failure.message}. ${INCONSISTENT}`;
+    throw new Stop(failure.reason === "breakdown" ? "breakdown" : "stagnation", message);
   }
   throw failure;
 }

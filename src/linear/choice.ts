@@ -19,6 +19,9 @@ const ROWS_WORTH_MULTIGRID = 20_000;
 /** A factor with this many flops for each entry of A costs about as much as a few hundred preconditioned iterations. */
 const CHEAP_FLOPS_PER_ENTRY = { symmetric: 40_000, general: 2000 };
 
+const PRODUCTS_WORTH_A_SETUP = 600;
+const ROWS_WORTH_A_POLYNOMIAL = 100_000;
+
 const isDefinite = (findings: ReadonlySet<Finding>): boolean => !findings.has("indefinite");
 
 export function candidates(matrix: Coefficients, options: SolveOptions, columns: number): Candidate[] {
@@ -29,7 +32,8 @@ export function candidates(matrix: Coefficients, options: SolveOptions, columns:
     matrix.space !== matrix.domain ? rectangular(matrix) : matrix.stored ? stored(matrix, columns) : matrixFree(matrix);
   const usable = ladder.filter(
     (plan) =>
-      !(options.deflate && plan.method === "direct") && !(options.side === "split" && plan.preconditioner === "amg"),
+      !(options.deflate && plan.method === "direct") &&
+      !(options.side === "split" && (plan.preconditioner === "amg" || plan.preconditioner === "polynomial")),
   );
   if (preconditioner === "auto") return usable;
   // With the preconditioner fixed, each method has one turn.
@@ -83,7 +87,7 @@ function stored(matrix: Coefficients, columns: number): Candidate[] {
   const definite = (findings: ReadonlySet<Finding>): boolean => mayBeDefinite && isDefinite(findings);
   const suitsMultigrid = (): boolean => matrix.space.rows >= ROWS_WORTH_MULTIGRID && isLaplacianLike(entries());
   return [
-    { method: "cg", preconditioner: scaling, patience: 400 / Math.sqrt(columns), when: definite },
+    { ...firstConjugate(matrix, columns), when: definite },
     { method: "cg", preconditioner: "amg", patience: 200, when: (findings) => definite(findings) && suitsMultigrid() },
     { method: "minres", preconditioner: scaling, patience: 1000, when: (findings) => !definite(findings) },
     { ...direct, when: isCheap },
@@ -97,6 +101,16 @@ function stored(matrix: Coefficients, columns: number): Candidate[] {
     { method: "cg", preconditioner: "ic0", when: (findings) => definite(findings) && !findings.has("singular") },
     { method: "minres", preconditioner: "none" },
   ];
+}
+
+/** On a large stencil, a product costs no more than the rest of an iteration, so a polynomial saves passes over memory. */
+function firstConjugate(matrix: Coefficients, columns: number): Plan {
+  const [preconditioner, { rows }] = [diagonalScaling(matrix), matrix.space];
+  const products = PRODUCTS_WORTH_A_SETUP / Math.sqrt(columns);
+  const isStencil = preconditioner === "none" && rows >= ROWS_WORTH_A_POLYNOMIAL && matrix.operator.cost <= 8 * rows;
+  return isStencil
+    ? { method: "cg", preconditioner: "polynomial", patience: products / 4 }
+    : { method: "cg", preconditioner, patience: products };
 }
 
 function matrixFree(matrix: Coefficients): Candidate[] {

@@ -45,8 +45,8 @@ export function* isInconsistent(iterate: Iterate, column: number): Steps<boolean
     targets: [target],
     relative: [1],
     mostSteps: FEWEST_PROBE_STEPS + 2 * space.run.iterations,
-    keep: () => {
-      found = showsIt();
+    keep: (kind) => {
+      found ||= kind === "least-squares" && showsIt();
     },
   });
   const system = { space, domain, scope, A, M: undefined, unit: 1, X, R, lengths, shifts: [0], monitor, options: {} };

@@ -1,7 +1,6 @@
 import type { LanczosScalars } from "../precondition/spectrum.js";
 import type { Steps } from "../runtime/driver.js";
 import { Stop, type StopReason } from "../runtime/errors.js";
-import type { Block } from "../space/block.js";
 
 /** What a failure says about the matrix, for the choice of the next method. */
 export type Finding = "indefinite" | "singular" | "slow";
@@ -37,8 +36,8 @@ export interface Watch {
   patience?: number;
   /** An earlier way to be done, asked whenever the residual has halved. */
   isGoodEnough?(): boolean;
-  /** Saves the present X, as what follows may spoil it. */
-  keep?(X: Block): void;
+  /** Saves the present X, as what follows may spoil it. Each kind replaces the last one of its kind. */
+  keep?(kind: "milestone" | "least-squares"): void;
 }
 
 const DIVERGED = 1e12;
@@ -46,8 +45,9 @@ const DIVERGED = 1e12;
 const PROGRESS = 0.01;
 /** After a fall by this much, a level residual is taken for rounding and not waited out. */
 const NEAR_ROUNDING = Math.log(1e10);
+const MILESTONE = Math.log(300);
 const JUDGED_FROM = 100;
-const JUDGED_EVERY = 25;
+
 /** A method that would need this many times its limit of steps does not wait for the limit. */
 const HOPELESS = 100;
 
@@ -59,6 +59,7 @@ export class Monitor {
   private readonly distances: number[];
   private lastProgress = 0;
   private lastAsked = 0;
+  private lastKept = 0;
   private finished = false;
 
   constructor(watch: Watch) {
@@ -111,6 +112,10 @@ export class Monitor {
       this.lastAsked = steps;
       if (watch.isGoodEnough()) return true;
     }
+    if (best < distances[this.lastKept] - MILESTONE) {
+      this.lastKept = steps;
+      watch.keep?.("milestone");
+    }
     if (best < distances[this.lastProgress] - PROGRESS) this.lastProgress = steps;
     // The residual of a short recurrence can stay level for a few times the dimension while its error falls.
     const plateau = 200 + Math.min(10 * watch.dimension, 10_000);
@@ -120,7 +125,7 @@ export class Monitor {
     if (steps >= watch.mostSteps) {
       return this.fail("maxIterations", `${steps} iterations were not enough; set maxIterations to allow more`, "slow");
     }
-    if (steps < JUDGED_FROM || steps % JUDGED_EVERY !== 0) return false;
+    if (steps < Math.min(JUDGED_FROM, (watch.patience ?? Number.POSITIVE_INFINITY) / 4)) return false;
     const rate = (distances[steps >> 1] - best) / (steps / 2);
     const patience = watch.patience ?? (steps > plateau ? HOPELESS * watch.mostSteps : Number.POSITIVE_INFINITY);
     return best > rate * patience && this.fail("stagnation", "The residual stagnated, or fell too slowly", "slow");

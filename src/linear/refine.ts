@@ -70,7 +70,7 @@ function* correct(attempt: Attempt, from: number, falls: number[]): Steps<Setbac
   const [X, start] = [domain.block(falls.length, scope), iterate.X.slice(from, from + falls.length)];
   domain.clear(X);
   const { R, lengths, targets, relative } = enter(attempt, from, falls, scope);
-  let kept: Block | undefined;
+  const kept: Record<string, Block> = {};
   /** The solution that a method's Y stands for. */
   const solutionOf = (Y: Block, owner: Scope): Block => {
     const solution = domain.block(Y.cols, owner);
@@ -88,9 +88,9 @@ function* correct(attempt: Attempt, from: number, falls: number[]): Steps<Setbac
     targets,
     relative,
     patience: plan.patience,
-    keep(Y) {
-      kept ??= domain.block(Y.cols, scope);
-      domain.copy(kept, Y);
+    keep(kind) {
+      kept[kind] ??= domain.block(X.cols, scope);
+      domain.copy(kept[kind], X);
     },
   };
   if (iterate.criterion !== "residual") {
@@ -125,7 +125,7 @@ function* correct(attempt: Attempt, from: number, falls: number[]): Steps<Setbac
       // Callbacks are never handed what overflowed.
       const isSound = (Y: Block): boolean =>
         !(formulation.right || formulation.deflation) || domain.norms(Y).every(Number.isFinite);
-      const solutions = [X, kept].flatMap((Y) => (Y && isSound(Y) ? [solutionOf(Y, scope)] : []));
+      const solutions = [X, ...Object.values(kept)].filter(isSound).map((Y) => solutionOf(Y, scope));
       for (const solution of solutions)
         if (falls.some((_, j) => !iterate.converged(from + j))) iterate.offer(from, solution);
       scope.release();

@@ -1,5 +1,6 @@
 import { drive, type Steps } from "../runtime/driver.js";
 import { InputError, Stop } from "../runtime/errors.js";
+import { onHugePages } from "../runtime/huge-pages.js";
 import { startThreads } from "../runtime/pool.js";
 import type { Run, Stats } from "../runtime/run.js";
 import type { LinearOperator } from "../space/callback-operator.js";
@@ -208,14 +209,19 @@ class Call {
 
   /** The two scales may be too far apart for their quotient to be a double, so its root is applied twice. */
   private exportColumn({ X, matrix }: Iterate, column: number): Float64Array {
-    const x = X.entries(column).slice();
+    const x = X.entries(column);
     const half = Math.sqrt(Math.abs(matrix.scale)) / Math.sqrt(this.scales[column]);
     const [signed, before] = [Math.sign(matrix.scale) * half, largestMagnitude(x)];
     if (!Number.isFinite(before * half * half) || (before > 0 && before * half * half < 1e-300)) {
       throw new InputError("The solution is outside the range of doubles: A and b differ too much in scale");
     }
-    // Adding zero turns a negated zero into a plain one.
-    if (signed !== 1) for (let i = 0; i < x.length; i++) x[i] = x[i] * half * signed + 0;
-    return x;
+    return timesBoth(x, half, signed);
   }
+}
+
+function timesBoth(x: Float64Array, first: number, second: number): Float64Array {
+  const scaled = onHugePages(new Float64Array(x.length));
+  // Adding zero turns a negated zero into a plain one.
+  for (let i = 0; i < x.length; i++) scaled[i] = x[i] * first * second + 0;
+  return scaled;
 }

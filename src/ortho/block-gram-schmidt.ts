@@ -3,6 +3,7 @@
 import { addInto, cholesky, divideByUpper, identity, multiply, submatrix } from "../dense/small.js";
 import type { Block } from "../space/block.js";
 import { zeros } from "../space/dense-matrix.js";
+import { largestMagnitude } from "../space/scaling.js";
 import type { Space } from "../space/space.js";
 import { type Coefficients, orthonormalize } from "./orthonormalize.js";
 
@@ -33,13 +34,15 @@ export const BLOCK_SCHEMES: Record<OrthogonalizationName, Row> = {
   },
   "two-stage": {
     summary: "the Pythagorean form once a block and once a panel",
-    orthogonalize: pythagorean,
+    orthogonalize: firstStage,
     firstStage: true,
   },
 };
 
 /** A column that keeps less of its squared length has lost too many digits to serve in a Krylov basis. */
 const LEAST_SQUARED_SHARE = 1e-10;
+/** What a first stage may leave of the basis in a new vector. */
+const NEGLIGIBLE = 1e-11;
 
 /** The leading columns' coefficients, by Pythagoras, in one global sum. V is not changed. */
 export function pythagoreanCoefficients(space: Space, V: Block, known: number): Coefficients {
@@ -56,13 +59,27 @@ export function pythagoreanCoefficients(space: Space, V: Block, known: number): 
 
 /** BCGS-PIP. With no known columns it is Cholesky QR. */
 export function pythagorean(space: Space, V: Block, known: number): Coefficients {
-  const coefficients = pythagoreanCoefficients(space, V, known);
-  const { C, R } = coefficients;
-  const [kept, combination] = [R.cols, zeros(known + R.cols, R.cols)];
-  addInto(combination, 0, 0, C, -1);
-  addInto(combination, known, 0, identity(kept));
-  space.transform(V.slice(0, known + kept), divideByUpper(combination, R), V.slice(known, known + kept));
-  return coefficients;
+  return subtract(space, V, pythagoreanCoefficients(space, V, known), 0);
+}
+
+/** The same, but leading columns of the basis that hardly take part are not read again. For a symmetric matrix, most do not. */
+function firstStage(space: Space, V: Block, known: number): Coefficients {
+  const { C, R } = pythagoreanCoefficients(space, V, known);
+  const shares = divideByUpper(C, R);
+  let idle = 0;
+  while (idle < known && largestMagnitude(submatrix(shares, idle, 0, 1, R.cols).data) < NEGLIGIBLE) idle++;
+  for (let j = 0; j < C.cols; j++) C.data.fill(0, j * known, j * known + idle);
+  return subtract(space, V, { C, R }, idle);
+}
+
+/** W = (W − basis·C)·R⁻¹ in one pass, which leaves out the basis's columns before `from`. */
+function subtract(space: Space, V: Block, { C, R }: Coefficients, from: number): Coefficients {
+  const [known, kept] = [C.rows, R.cols];
+  const combination = zeros(known - from + kept, kept);
+  addInto(combination, 0, 0, submatrix(C, from, 0, known - from, kept), -1);
+  addInto(combination, known - from, 0, identity(kept));
+  space.transform(V.slice(from, known + kept), divideByUpper(combination, R), V.slice(known, known + kept));
+  return { C, R };
 }
 
 /** `second` on the columns that `first` kept. */

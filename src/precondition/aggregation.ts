@@ -31,7 +31,8 @@ export function strongPart({ rows, cols, indptr, indices, values }: Csr, thresho
   }
   const writer = new RowWriter(rows, indices.length + rows);
   for (let row = 0; row < rows; row++) {
-    let [diagonal, moved] = [0, 0];
+    let diagonal = 0;
+    let moved = 0;
     for (let p = indptr[row]; p < indptr[row + 1]; p++) {
       const col = indices[p];
       if (col === row) diagonal = values[p];

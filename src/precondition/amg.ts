@@ -10,8 +10,9 @@ import { largestMagnitude, unitScale } from "../space/scaling.js";
 import { Space } from "../space/space.js";
 import { diagonalOperator, withTranspose } from "../space/transposable.js";
 import { checkVectors } from "../space/vectors.js";
-import { type Csr, canonicalize, transpose } from "../sparse/csr.js";
-import { diagonalOf, multiplySparse, scaleEntries } from "../sparse/rows.js";
+import { type Csr, transpose } from "../sparse/csr.js";
+import { multiplySparse } from "../sparse/product.js";
+import { diagonalOf, scaleEntries } from "../sparse/rows.js";
 import { StoredOperator } from "../sparse/stored-operator.js";
 import { type Aggregates, aggregate, strongPart, tentativeProlongator } from "./aggregation.js";
 import { safeDiagonal } from "./jacobi.js";
@@ -78,19 +79,21 @@ function* buildCycle(site: Site, level: Level, sizes: number[]): Steps<Operator>
 /** The next level, with the restriction R to it. There is none when aggregation gains too little. */
 function* coarsen(level: Level, largest: number, threshold: number): Steps<(Level & { R: Csr }) | undefined> {
   const { matrix, nearNull } = level;
+  const { threads } = level.space.run;
   const isScalar = nearNull.length === 1;
   // Moving weak entries to the diagonal can preserve only one vector.
   const strong = strongPart(matrix, isScalar ? threshold : 0, nearNull[0]);
-  const aggregates = isScalar || !level.nodes ? aggregate(strong) : aggregateNodes(strong, level.nodes);
+  const aggregates = isScalar || !level.nodes ? aggregate(strong) : aggregateNodes(strong, level.nodes, threads);
   const { T, nodes, nearNull: coarseNull } = tentativeProlongator(aggregates, nearNull);
   if (T.cols === 0 || T.cols > 0.8 * matrix.rows) return undefined;
   yield;
-  const smoothed = multiplySparse(jacobiStep(strong, 4 / (3 * largest)), T);
+  const smoothed = multiplySparse(jacobiStep(strong, 4 / (3 * largest)), T, threads);
   const P =
     galerkinWork(matrix, smoothed) > MOST_WORK_PER_ENTRY * nearNull.length ** 2 * matrix.indices.length ? T : smoothed;
-  const [AP, R] = [multiplySparse(matrix, P), transpose(P)];
+  const [AP, R] = [multiplySparse(matrix, P, threads), transpose(P)];
   yield;
-  const coarse = canonicalize(multiplySparse(R, AP));
+  // It is symmetric, and transposing sorts its rows.
+  const coarse = transpose(multiplySparse(R, AP, threads));
   // An aggregate that covers a whole component of a graph has a zero row, which is left out.
   const scale = diagonalOf(coarse).map((entry) => (entry > NULL_LEVEL ? 1 / Math.sqrt(entry) : 0));
   return {
@@ -102,12 +105,14 @@ function* coarsen(level: Level, largest: number, threshold: number): Steps<(Leve
   };
 }
 
-function aggregateNodes(strong: Csr, { count, of }: Aggregates): Aggregates {
+function aggregateNodes(strong: Csr, { count, of }: Aggregates, threads: number): Aggregates {
   const { rows } = strong;
   const indptr = Int32Array.from({ length: rows + 1 }, (_, row) => row);
   const membership = { rows, cols: count, indptr, indices: of, values: new Float64Array(rows).fill(1) };
   const magnitudes = { ...strong, values: strong.values.map(Math.abs) };
-  const ofNodes = aggregate(multiplySparse(transpose(membership), multiplySparse(magnitudes, membership)));
+  const ofNodes = aggregate(
+    multiplySparse(transpose(membership), multiplySparse(magnitudes, membership, threads), threads),
+  );
   return { count: ofNodes.count, of: of.map((node) => ofNodes.of[node]) };
 }
 

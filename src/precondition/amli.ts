@@ -1,30 +1,45 @@
 // The algebraic multilevel iteration, as in Yu and Axelsson, "A process for solving a few extreme eigenpairs of large
-// sparse positive definite generalized eigenvalue problem". The paper leaves three things open. Here the coarse rows are a
-// maximal independent set, B₁₁ is diagonal with B₁₁·A₁₁·u = u for a constant u, and the polynomial is Chebyshev's.
+// sparse positive definite generalized eigenvalue problem". The paper leaves three things open. Here the coarse rows are
+// Ruge and Stüben's, B₁₁ is diagonal with B₁₁·A₁₁·u = u for a constant u, and the polynomial is Chebyshev's.
 import type { Steps } from "../runtime/driver.js";
 import { withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import { applyRecurrence, applyStep, compose, type Operator } from "../space/operator.js";
 import { Space } from "../space/space.js";
-import { diagonalOperator, withTranspose } from "../space/transposable.js";
-import { type Csr, canonicalize, transpose } from "../sparse/csr.js";
-import { diagonalOf, multiplySparse, pickEntries, RowWriter, scaleEntries, selectEntries } from "../sparse/rows.js";
+import { diagonalOperator, productOf, withTranspose } from "../space/transposable.js";
+import { type Csr, canonicalize, entryAt, transpose } from "../sparse/csr.js";
+import { multiplySparse } from "../sparse/product.js";
+import { diagonalOf, pickEntries, RowWriter, scaleEntries, selectEntries } from "../sparse/rows.js";
 import { StoredOperator } from "../sparse/stored-operator.js";
 import { addMatrices, diagonalMatrix } from "../sparse/sum.js";
+import { safeDiagonal } from "./jacobi.js";
 import { COARSEST_ROWS, coarsestInverse, NULL_LEVEL } from "./multilevel.js";
 import { inverseSteps } from "./polynomial.js";
 import { entriesAt, type Preconditioner, type PreconditionerSettings, type Site } from "./preconditioner.js";
 import { sampledInterval } from "./spectrum.js";
 
 const STRONG = 0.25;
-/** Couplings below this share of both rows' largest go to the diagonal, which keeps the coarse levels sparse. */
-const NEGLIGIBLE = 0.02;
+/** A coupling is dropped when two in a row, each this many times as strong, join the same rows. */
+const DETOUR = 4;
 
 export function* amli(site: Site, { degree = 3 }: PreconditionerSettings): Steps<Preconditioner> {
-  const entries = entriesAt(site);
-  const matrix = dominantPart(entries, 0);
+  const { space, scope } = site;
+  // The method needs a positive u with A·u ≥ 0. It is constant for a diffusion problem, unless that has been rescaled.
+  const roots = safeDiagonal(site).map((entry) => 1 / Math.sqrt(entry));
+  const rescaled = scaleEntries(entriesAt(site), roots, roots);
+  const isRescaled = shortfall(rescaled) < shortfall(entriesAt(site));
+  const matrix = dominantPart(isRescaled ? rescaled : entriesAt(site));
   const sizes = diagonalOf(matrix).map((entry) => entry || 1);
-  return withTranspose(yield* buildLevel(site, site.space, matrix, sizes, degree, matrix.indices.length));
+  const M = withTranspose(yield* buildLevel(site, space, matrix, sizes, degree, matrix.indices.length));
+  if (!isRescaled) return M;
+  const scaling = diagonalOperator(space, roots, scope);
+  return productOf(scaling, M, scaling);
+}
+
+/** The negative row sums, as a share of the trace. */
+function shortfall(matrix: Csr): number {
+  const trace = diagonalOf(matrix).reduce((sum, entry) => sum + Math.abs(entry), 0);
+  return rowSums(matrix).reduce((sum, entry) => sum + Math.max(0, -entry), 0) / trace;
 }
 
 /**
@@ -45,7 +60,7 @@ function* buildLevel(
     const scaling = diagonalOperator(space, roots, scope);
     return [scaling, coarsestInverse(space, scaleEntries(matrix, roots, roots), scope), scaling].reduce(compose);
   }
-  const { coarse, placeOf } = independentSet(matrix);
+  const { coarse, placeOf } = coarseRows(matrix);
   const { B11, P } = eliminateFine(matrix, placeOf, coarse.length, sizes);
   const fine = diagonalOperator(space, B11, scope);
   if (coarse.length === 0) return fine;
@@ -53,7 +68,7 @@ function* buildLevel(
 
   // P = [−B₁₁·A₁₂; I], so these rows of A·P are A₂₂ − A₂₁·B₁₁·A₁₂.
   const everyRow = placeOf.map((_, row) => row);
-  const schur = dominantPart(canonicalize(multiplySparse(pickEntries(matrix, coarse, everyRow), P)), NEGLIGIBLE);
+  const schur = dominantPart(canonicalize(multiplySparse(pickEntries(matrix, coarse, everyRow), P, space.run.threads)));
   const below = new Space(space.run, coarse.length);
   // A polynomial multiplies the work below it, so it waits until the levels have shrunk by more than its degree.
   const stabilizes = degree > 1 && coarse.length > COARSEST_ROWS && (degree + 1) * schur.indices.length <= stabilized;
@@ -93,16 +108,35 @@ function stabilize(A: Operator, M: Operator, degree: number): Operator {
 
 /**
  * The nearby matrix that the method's theory asks for: no positive entry off the diagonal and no negative row sum.
- * Couplings that are positive or negligible move to the diagonal.
+ * Couplings that are positive move to the diagonal, and so do those with a strong detour, which keeps the levels sparse.
  */
-function dominantPart(matrix: Csr, negligible: number): Csr {
+function dominantPart(matrix: Csr): Csr {
   const largest = largestCouplings(matrix);
-  const couplings = selectEntries(
-    matrix,
-    (row, col, value) => row !== col && -value > negligible * Math.min(largest[row], largest[col]),
-  );
+  const upper = selectEntries(matrix, (row, col, value) => {
+    if (col <= row || value >= 0) return false;
+    return -DETOUR * value > Math.min(largest[row], largest[col]) || !hasDetour(matrix, row, col, -DETOUR * value);
+  });
+  const couplings = addMatrices(1, upper, 1, transpose(upper));
   const [sums, kept] = [rowSums(matrix), rowSums(couplings)];
   return addMatrices(1, couplings, 1, diagonalMatrix(sums.map((sum, row) => Math.max(sum, 0) - kept[row])));
+}
+
+/** Whether a third row, for which `counts` holds, is coupled to both rows by at least `least`. */
+function hasDetour(
+  matrix: Csr,
+  first: number,
+  second: number,
+  least: number,
+  counts?: (row: number) => boolean,
+): boolean {
+  const { indptr, indices, values } = matrix;
+  const from = indptr[first + 1] - indptr[first] < indptr[second + 1] - indptr[second] ? first : second;
+  const to = first + second - from;
+  for (let p = indptr[from]; p < indptr[from + 1]; p++) {
+    if (-values[p] >= least && (!counts || counts(indices[p])) && -entryAt(matrix, to, indices[p]) >= least)
+      return true;
+  }
+  return false;
 }
 
 function rowSums({ rows, indptr, values }: Csr): Float64Array {
@@ -121,7 +155,7 @@ function largestCouplings({ rows, indptr, indices, values }: Csr): Float64Array 
 }
 
 /** Coarse rows such that every other row is strongly coupled to one, or has no coupling. `placeOf` is −1 for the others. */
-function independentSet(matrix: Csr): { coarse: Int32Array; placeOf: Int32Array } {
+function coarseRows(matrix: Csr): { coarse: Int32Array; placeOf: Int32Array } {
   const { rows, indptr, indices, values } = matrix;
   const largest = largestCouplings(matrix);
   const [coarse, placeOf] = [new Int32Array(rows), new Int32Array(rows).fill(-1)];
@@ -134,6 +168,19 @@ function independentSet(matrix: Csr): { coarse: Int32Array; placeOf: Int32Array 
       covered = placeOf[indices[p]] >= 0 && -values[p] >= STRONG * largest[row];
     }
     if (!covered) placeOf[row] = 0;
+  }
+  // B₁₁ forgets the couplings between fine rows, so a strong one needs a coarse row that carries it.
+  const isCoarse = (row: number): boolean => placeOf[row] >= 0;
+  for (let row = 0; row < rows; row++) {
+    for (let p = indptr[row]; p < indptr[row + 1] && !isCoarse(row); p++) {
+      if (
+        isCoarse(indices[p]) ||
+        -values[p] < STRONG * Math.min(largest[row], largest[indices[p]]) ||
+        indices[p] === row
+      )
+        continue;
+      if (!hasDetour(matrix, row, indices[p], -STRONG * values[p], isCoarse)) placeOf[row] = 0;
+    }
   }
   for (let row = 0; row < rows; row++) {
     if (placeOf[row] < 0) continue;

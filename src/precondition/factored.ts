@@ -53,7 +53,7 @@ export function fromCholesky(
   strict: Csr,
   diagonal: Float64Array,
   order?: Int32Array,
-): Preconditioner {
+): Preconditioner & { split(): Split } {
   return fromTriangles(
     triangularInverse(space, { strict: transpose(strict), diagonal, upper: false, order }, scope),
     triangularInverse(space, { strict, diagonal, upper: true, order }, scope),

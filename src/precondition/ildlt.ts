@@ -2,15 +2,17 @@
 // eigenvalues near ±1. Liang and Ye, "Deflation by restriction for the inverse-free preconditioned Krylov subspace
 // method".
 import type { Steps } from "../runtime/driver.js";
+import { productOf } from "../space/transposable.js";
 import type { Csr } from "../sparse/csr.js";
 import { equilibrate } from "../sparse/equilibrate.js";
 import { RowWriter, scaleEntries } from "../sparse/rows.js";
 import { fromCholesky, withShifts } from "./factored.js";
 import { entriesAt, type Preconditioner, type PreconditionerSettings, type Site } from "./preconditioner.js";
 import { SparseRow } from "./sparse-row.js";
+import { largestStretch } from "./spectrum.js";
 
-/** Nothing is exchanged, so a smaller pivot of the equilibrated matrix would let the factor grow. */
-const LEAST_PIVOT = 1e-4;
+/** Nothing is exchanged, so small pivots magnify what is dropped. That shows as an eigenvalue of L⁻¹·A·L⁻ᵀ beyond this. */
+const MOST_STRETCH = 20;
 const LARGEST_PIVOT = 1e10;
 const COLUMNS_AT_ONCE = 256;
 
@@ -28,11 +30,13 @@ export function ildlt(outer: Site, { drop = 1e-2 }: PreconditionerSettings): Ste
       undefined,
       scale.map((factor) => 1 / factor),
     );
-    return fromCholesky(
+    const M = fromCholesky(
       site,
       strict,
       crout.roots.map((root, i) => root / scale[i]),
     );
+    const { left, right } = M.split();
+    return largestStretch(productOf(left, site.subject.operator, right), 4) < MOST_STRETCH ? M : undefined;
   });
 }
 
@@ -66,7 +70,7 @@ class Crout {
   /** False when the factor has grown beyond use. */
   factorColumn(col: number): boolean {
     const { matrix, columns, work, cursor, firstIn } = this;
-    work.touch(col);
+    work.add(col, this.shift);
     for (let p = matrix.indptr[col]; p < matrix.indptr[col + 1]; p++) {
       if (matrix.indices[p] >= col) work.add(matrix.indices[p], matrix.values[p]);
     }
@@ -79,7 +83,7 @@ class Crout {
     }
 
     const sign = work.dense[col] < 0 ? -1 : 1;
-    const pivot = Math.max(Math.abs(work.dense[col]) + this.shift, Math.min(LEAST_PIVOT, this.drop), 1e-12);
+    const pivot = Math.max(Math.abs(work.dense[col]), this.drop, 1e-12);
     [this.signs[col], this.roots[col]] = [sign, Math.sqrt(pivot)];
     for (const row of work.sorted()) {
       const entry = (sign * work.dense[row]) / this.roots[col];

@@ -1,6 +1,6 @@
 // Incomplete LU, row by row. Saad, "ILUT: a dual threshold incomplete LU factorization", 1994.
 import type { Steps } from "../runtime/driver.js";
-import type { Csr } from "../sparse/csr.js";
+import { type Csr, transpose } from "../sparse/csr.js";
 import { RowWriter, rowSizes } from "../sparse/rows.js";
 import { fromFactors, LEAST_PIVOT, ROWS_AT_ONCE, withShifts } from "./factored.js";
 import { entriesAt, type Preconditioner, type PreconditionerSettings, type Site } from "./preconditioner.js";
@@ -32,7 +32,13 @@ function incompleteLu(outer: Site, name: string, thresholds: Thresholds | undefi
       if (!(Math.abs(pivots[row]) > LEAST_PIVOT * sizes[row] && Number.isFinite(pivots[row]))) return undefined;
       if (row % (thresholds ? 256 : ROWS_AT_ONCE) === 0) yield;
     }
-    return fromFactors(site, { lower: lower.finish(matrix.rows), pivots, upper: upper.finish(matrix.rows) });
+    const U = upper.finish(matrix.rows);
+    // Dropping by rows breaks a symmetry that the symmetric methods need.
+    return fromFactors(site, {
+      lower: site.subject.symmetric() ? transpose(U) : lower.finish(matrix.rows),
+      pivots,
+      upper: U,
+    });
   });
 }
 

@@ -15,7 +15,7 @@ const SAFETY = 1.08;
 export function polynomial(site: Site, { degree = 8 }: PreconditionerSettings): Preconditioner {
   const { space, scope, subject } = site;
   const diagonal = subject.stored && safeDiagonal(site);
-  if (!diagonal || (diagonal[0] > 0 && diagonal.every((entry) => entry === diagonal[0]))) {
+  if (!diagonal || isConstant(diagonal)) {
     return approximateInverse(subject.operator, subject.symmetric(), degree);
   }
   const roots = diagonal.map((entry) => 1 / Math.sqrt(Math.abs(entry)));
@@ -25,11 +25,16 @@ export function polynomial(site: Site, { degree = 8 }: PreconditionerSettings): 
   return productOf(diagonalOperator(space, roots, scope), inverse, diagonalOperator(space, signedRoots, scope));
 }
 
+function isConstant(diagonal: Float64Array): boolean {
+  for (let i = 1; i < diagonal.length; i++) if (diagonal[i] !== diagonal[0]) return false;
+  return diagonal[0] > 0;
+}
+
 function approximateInverse(A: Transposable, symmetric: boolean, degree: number): Transposable {
   const ritz = symmetric ? sampledInterval(A, undefined, ESTIMATE_STEPS) : undefined;
   const high = SAFETY * (ritz?.[1] ?? 1.1 * largestStretch(A, ESTIMATE_STEPS)) || 1;
   // The polynomial evens out what it can reach, and the Krylov method deals with the few eigenvalues below.
-  const steps = inverseSteps([high / (2 * (degree + 1) ** 2), high], degree);
+  const steps = inverseSteps([high / (degree + 1) ** 2, high], degree);
   const of = (B: Operator): Operator => ({
     space: B.space,
     cost: degree * B.cost,

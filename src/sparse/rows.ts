@@ -1,6 +1,7 @@
 // Matrices made row by row, or from another's entries.
 import { formatBytes } from "../runtime/arena.js";
 import { OutOfMemory } from "../runtime/errors.js";
+import { onHugePages } from "../runtime/huge-pages.js";
 import { type Csr, canonicalize } from "./csr.js";
 
 /** More entries than this would not fit in the arena. */
@@ -16,8 +17,8 @@ export class RowWriter {
 
   constructor(rows: number, expected: number) {
     this.indptr = new Int32Array(rows + 1);
-    this.indices = new Int32Array(Math.ceil(expected) + 16);
-    this.values = new Float64Array(this.indices.length);
+    this.indices = onHugePages(new Int32Array(Math.ceil(expected) + 16));
+    this.values = onHugePages(new Float64Array(this.indices.length));
   }
 
   add(col: number, value: number): void {
@@ -33,14 +34,26 @@ export class RowWriter {
     if (count + more > MOST_ENTRIES) {
       throw new OutOfMemory(`A sparse factor needs over ${formatBytes(12 * count)}, more than the arena holds`);
     }
-    this.indices = new Int32Array(Math.min(MOST_ENTRIES, 2 * count + more));
-    this.values = new Float64Array(this.indices.length);
-    this.indices.set(indices);
-    this.values.set(values);
+    this.indices = onHugePages(new Int32Array(Math.min(MOST_ENTRIES, 2 * count + more)));
+    this.values = onHugePages(new Float64Array(this.indices.length));
+    this.indices.set(indices.subarray(0, count));
+    this.values.set(values.subarray(0, count));
   }
 
   endRow(): void {
     this.indptr[++this.rows] = this.count;
+  }
+
+  /** Takes whole rows of these lengths from the start of the arrays. */
+  addRows(lengths: Int32Array, indices: Int32Array, values: Float64Array): void {
+    const { indptr, rows, count } = this;
+    for (let i = 0; i < lengths.length; i++) indptr[rows + i + 1] = indptr[rows + i] + lengths[i];
+    const added = indptr[rows + lengths.length] - count;
+    this.reserve(added);
+    this.indices.set(indices.subarray(0, added), count);
+    this.values.set(values.subarray(0, added), count);
+    this.rows += lengths.length;
+    this.count += added;
   }
 
   /** The rows with their entries in the order given. */
@@ -51,7 +64,7 @@ export class RowWriter {
 }
 
 export function diagonalOf({ rows, indptr, indices, values }: Csr): Float64Array {
-  const diagonal = new Float64Array(rows);
+  const diagonal = onHugePages(new Float64Array(rows));
   for (let row = 0; row < rows; row++) {
     let p = indptr[row];
     const end = indptr[row + 1];
@@ -75,7 +88,7 @@ export function rowSizes({ rows, indptr, values }: Csr): Float64Array {
 /** diag(left)·matrix·diag(right), where a missing side is the identity. The pattern is shared. */
 export function scaleEntries(matrix: Csr, left: Float64Array | undefined, right: Float64Array | undefined): Csr {
   const { rows, indptr, indices, values } = matrix;
-  const scaled = new Float64Array(values.length);
+  const scaled = onHugePages(new Float64Array(values.length));
   for (let row = 0; row < rows; row++) {
     const factor = left ? left[row] : 1;
     for (let p = indptr[row]; p < indptr[row + 1]; p++)
@@ -108,30 +121,4 @@ export function pickEntries(matrix: Csr, rowOrder: Int32Array, colOrder: Int32Ar
     writer.endRow();
   }
   return canonicalize(writer.finish(colOrder.length));
-}
-
-/** A·B by Gustavson's method. Its rows are not sorted, which a transposition or `canonicalize` mends. */
-export function multiplySparse(A: Csr, B: Csr): Csr {
-  const writer = new RowWriter(A.rows, 2 * A.indices.length);
-  const placeOf = new Int32Array(B.cols).fill(-1);
-  for (let row = 0; row < A.rows; row++) multiplyRow(A, B, row, writer, placeOf);
-  return writer.finish(B.cols);
-}
-
-function multiplyRow(A: Csr, B: Csr, row: number, writer: RowWriter, placeOf: Int32Array): void {
-  const { indptr, indices, values } = B;
-  const first = writer.count;
-  for (let p = A.indptr[row], last = A.indptr[row + 1]; p < last; p++) {
-    const factor = A.values[p];
-    for (let q = indptr[A.indices[p]], end = indptr[A.indices[p] + 1]; q < end; q++) {
-      const col = indices[q];
-      if (placeOf[col] >= first) {
-        writer.values[placeOf[col]] += factor * values[q];
-      } else {
-        placeOf[col] = writer.count;
-        writer.add(col, factor * values[q]);
-      }
-    }
-  }
-  writer.endRow();
 }

@@ -1,1 +1,2 @@
+export * from "./sparse-product";
 export * from "./triangular";

@@ -35,7 +35,12 @@ export class StepLengths {
     if (!(gamma > 0)) this.monitor.fail("breakdown", INDEFINITE_PRECONDITIONER + doubt, "indefinite");
     else if (quotient < -100 * EPSILON * this.largest || this.largest === 0)
       this.monitor.fail("breakdown", INDEFINITE + doubt, "indefinite");
-    else this.monitor.fail("breakdown", SINGULAR, "singular");
+    else
+      this.monitor.fail(
+        "breakdown",
+        this.recurred ? `${SINGULAR}; or the recurrence failed, and cg would not` : SINGULAR,
+        "singular",
+      );
     return 0;
   }
 }

@@ -66,7 +66,7 @@ export const minres: Method = overLanczos(({ space, scope, X, lengths, monitor }
     const normal = Math.hypot(T.unreflected, T.nextNear) / T.norm;
     if (normal < LEAST_SQUARES && !isKept) {
       isKept = true;
-      monitor.watch.keep?.(X);
+      monitor.watch.keep?.("least-squares");
     }
     if (!isRegular || growth.take(T) > MOST_CONDITION) return void monitor.fail("breakdown", SINGULAR, "singular");
     const [older, last] = directions;

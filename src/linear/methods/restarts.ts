@@ -43,7 +43,7 @@ export function* restarted(system: System, cycle: (lengths: Float64Array) => Ste
         "The residual stagnated over a whole cycle: the system may be inconsistent, or need a longer restart",
       );
     }
-    monitor.watch.keep?.(X);
+    monitor.watch.keep?.("milestone");
     before = after;
   }
 }

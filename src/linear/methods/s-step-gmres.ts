@@ -19,7 +19,8 @@ export function* sStepGmres(system: System): Steps<void> {
   const scheme = BLOCK_SCHEMES[orthogonalization === "auto" ? "two-stage" : orthogonalization];
   const arnoldi = new SStepArnoldi(A, { ...scheme, length: cycleLength(system, 1), s, basis }, scope);
   const { panel = arnoldi.length } = options;
-  // The paper's two-stage form tests for convergence only after a second stage. By default the first stage is believed.
+  // The paper's two-stage form always has a second stage, and tests for convergence only after it. By default the first
+  // stage is believed, and the second is left out when it would change nothing.
   const waitsForPanel = orthogonalization === "two-stage";
   const full = arnoldi.s;
   let [longest, shortest, promised] = [full, full, Number.POSITIVE_INFINITY];
@@ -47,7 +48,8 @@ export function* sStepGmres(system: System): Steps<void> {
         problem = leastSquares(arnoldi.hessenberg(), length);
       }
     } finally {
-      problem = leastSquares(arnoldi.orthonormalImage(), length);
+      const isSound = !waitsForPanel && arnoldi.seemsOrthonormal();
+      problem = leastSquares(isSound ? arnoldi.hessenberg() : arnoldi.orthonormalImage(), length);
       space.update(x, arnoldi.Q.slice(0, problem.size), problem.solve(), 1, 1);
     }
     [promised] = problem.residuals();
