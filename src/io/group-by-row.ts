@@ -1,6 +1,6 @@
 // Triplets to compressed rows. Unlike `csrFromTriplets` it may use up its input, which keeps a large file's peak low.
 import { onHugePages } from "../runtime/huge-pages.js";
-import { accumulate, type Csr, canonicalize } from "../sparse/csr.js";
+import { accumulate, BATCH, type Csr, canonicalize } from "../sparse/csr.js";
 import { checkEntryCount } from "./limits.js";
 import type { Triplets } from "./triplets.js";
 import { visitingOrder } from "./visiting-order.js";
@@ -13,7 +13,10 @@ export function groupByRow(rows: number, cols: number, entries: Triplets, signs?
   // Mirror images fall in other rows, which no order of visiting brings together.
   const ranges = mirror ? Int32Array.of(0, count) : visitingOrder(entries, rows);
   const visit = (work: (start: number, end: number) => void): void => {
-    for (let k = 0; k < ranges.length; k += 2) work(ranges[k], ranges[k + 1]);
+    for (let k = 0; k < ranges.length; k += 2) {
+      for (let start = ranges[k]; start < ranges[k + 1]; start += BATCH)
+        work(start, Math.min(ranges[k + 1], start + BATCH));
+    }
   };
   const indptr = new Int32Array(rows + 1);
   visit((start, end) => countByRow(entries, start, end, mirror, indptr));

@@ -2,7 +2,7 @@ import { ARENA_LIMIT } from "../runtime/arena.js";
 import { InputError } from "../runtime/errors.js";
 import { describe } from "../runtime/options.js";
 import type { DenseMatrix } from "../space/dense-matrix.js";
-import type { Csr } from "./csr.js";
+import { BATCH, type Csr } from "./csr.js";
 
 /** One vector of this length fills the arena. */
 export const MAX_DIMENSION: number = Math.floor(ARENA_LIMIT / 8);
@@ -59,12 +59,18 @@ export function checkPointers(indptr: ArrayLike<number>, groups: number, entries
 export function checkEntries(matrix: Csr): Csr {
   const { indptr, indices, values, imag } = matrix;
   if (imag) checkEntries({ ...matrix, values: imag, imag: undefined });
-  for (let p = 0; p < values.length; p++) {
-    if (Number.isFinite(values[p])) continue;
-    const row = indptr.findIndex((start) => start > p) - 1;
+  for (let start = 0; start < values.length; start += BATCH) {
+    const p = firstNotFinite(values, start, Math.min(values.length, start + BATCH));
+    if (p < 0) continue;
+    const row = indptr.findIndex((pointer) => pointer > p) - 1;
     throw new InputError(`The matrix holds ${values[p]} at row ${row}, column ${indices[p]} (counting from 0)`);
   }
   return matrix;
+}
+
+function firstNotFinite(values: Float64Array, start: number, end: number): number {
+  for (let p = start; p < end; p++) if (!Number.isFinite(values[p])) return p;
+  return -1;
 }
 
 export function checkDense(matrix: unknown): DenseMatrix {
