@@ -1,5 +1,5 @@
 // Loading a Matrix Market file, beside SciPy's compiled mmread. ritz ends with sorted compressed rows, mmread with triplets.
-import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from "node:fs";
+import { closeSync, fsyncSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CORES, here, medianRun, printTable, runJson, showMegabytes, showSeconds } from "./measure.js";
@@ -33,11 +33,18 @@ export function run({ peers, repeats }) {
     const rows = FILES.map(({ entries, pattern }) => {
       const path = join(folder, "matrix.mtx");
       const checksum = writeFile(path, entries, pattern);
-      const ours = medianRun(repeats, () => runJson(process.execPath, [here("read-once.js"), path, CORES]));
-      if (ours.error || ours.entries !== entries || ours.checksum !== checksum) {
-        throw new Error(`The matrix read is not the one written: ${JSON.stringify(ours)}`);
-      }
-      const peer = compiled && medianRun(repeats, () => runJson(scipy.python, ["-c", MMREAD, path]));
+      // The two take turns, so that a slow spell of the machine falls on both.
+      const turns = Array.from({ length: repeats }, () => ({
+        ours: runJson(process.execPath, [here("read-once.js"), path, CORES]),
+        peer: compiled && runJson(scipy.python, ["-c", MMREAD, path]),
+      }));
+      const wrong = turns.find(({ ours }) => ours.entries !== entries || ours.checksum !== checksum);
+      if (wrong) throw new Error(`The matrix read is not the one written: ${JSON.stringify(wrong.ours)}`);
+      const median = (side) => {
+        const runs = turns.map((turn) => turn[side]);
+        return medianRun(repeats, () => runs.pop());
+      };
+      const [ours, peer] = [median("ours"), compiled ? median("peer") : undefined];
       const timed = peer && !peer.error;
       return [
         `${entries / 1e6} million, ${pattern}`,
@@ -92,6 +99,8 @@ function writeFile(path, entries, pattern) {
       text = "";
     }
   }
+  // Otherwise the disk would still be busy with it during the first runs.
+  fsyncSync(file);
   closeSync(file);
   return checksum;
 }
