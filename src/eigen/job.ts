@@ -8,8 +8,9 @@ import { importDeflation } from "./deflate.js";
 import { isDenseCheaper, solveDense } from "./dense-path.js";
 import { Found } from "./found.js";
 import { coverByProducts, pairsInside, Slicer } from "./interval.js";
+import { FoundIndefinite } from "./methods/descent/descent.js";
 import { checkDemands, demandsOf } from "./methods/suitability.js";
-import { METHODS, type MethodName } from "./methods/table.js";
+import { type Demand, METHODS, type MethodName } from "./methods/table.js";
 import type { EigshOptions } from "./options.js";
 import { fitsInArena } from "./plan/costs.js";
 import { shiftInvertByInnerSolves } from "./plan/inner-shift.js";
@@ -51,7 +52,7 @@ export class Job {
     this.interval = interval && [toInternal(problem, interval[0]), toInternal(problem, interval[1])];
     this.method = method === "auto" ? "lanczos" : method;
     this.tools = this.toolsFor(this.method);
-    checkDemands(this.method, demandsOf(problem, options, this.planner.pencil !== undefined));
+    this.requireSuited();
     const deflation = importDeflation(problem, checkVectors(options.deflate ?? [], space.rows, "deflate"));
     this.found = new Found(problem, options.tol ?? DEFAULT_TOL, deflation);
     const start = checkVectors(options.start ?? [], space.rows, "start");
@@ -73,7 +74,12 @@ export class Job {
     const transform = METHODS[this.method as MethodName].transformed
       ? yield* run.during("plan", this.planTransform())
       : undefined;
-    yield* search(this.searchFor(wanted, this.k, { transform }));
+    try {
+      yield* search(this.searchFor(wanted, this.k, { transform }));
+    } catch (error) {
+      if (error instanceof FoundIndefinite) this.requireSuited("indefinite");
+      throw error;
+    }
     return this.check.used;
   }
 
@@ -106,6 +112,13 @@ export class Job {
   private mayGoDense(): boolean {
     const { M, verify } = this.options;
     return this.isFreeToChoose() && verify !== "probe" && !M && this.found.deflated.cols === 0;
+  }
+
+  private requireSuited(...discovered: Demand[]): void {
+    checkDemands(this.method as MethodName, [
+      ...demandsOf(this.problem, this.options, this.planner.pencil !== undefined),
+      ...discovered,
+    ]);
   }
 
   private toolsFor(method: MethodName): Toolbox {

@@ -42,10 +42,9 @@ export function* preconditionedProbeFindsMore(
     const [alpha, beta]: number[][] = [[], []];
     for (let nextLook = 1; alpha.length < 10_000 + 100 * space.dimension; ) {
       const { diagonal, below } = lanczos.step();
-      if (Number.isNaN(diagonal)) throw new InputError("The preconditioner is not positive definite");
+      if (Number.isNaN(below)) throw new InputError("The preconditioner is not positive definite");
       alpha.push(diagonal);
-      // Rounding can make the last length's square negative when the space runs out.
-      beta.push(Number.isNaN(below) && alpha.length >= space.dimension ? 0 : below);
+      beta.push(below);
       if (alpha.length >= nextLook || !(below > 0)) {
         const weight = weightBeyond(alpha, beta, 0, -1);
         if (weight < leastWeight || weight === Infinity) return weight === Infinity;

@@ -4,13 +4,15 @@ import { range } from "../../dense/small.js";
 import type { Steps } from "../../runtime/driver.js";
 import type { Block } from "../../space/block.js";
 import type { ShiftedPreconditioner } from "../preconditioning.js";
-import type { Descent } from "./descent/descent.js";
+import { type Descent, FoundIndefinite } from "./descent/descent.js";
 import { Subspace } from "./descent/subspace.js";
 
 const BLOCK_SIZE = 16;
 const SHIFT_STEPS = 2;
 /** The shift is renewed after a convergence, or after this many iterations without one. */
 const SHIFT_LIFE = 5;
+/** A rigid mode read from a file may be this far below zero. */
+const NEGATIVE = 1e-7;
 
 export function* bsppcg(descent: Descent): Steps<void> {
   const { tuning, tools, found } = descent.round;
@@ -24,6 +26,7 @@ export function* bsppcg(descent: Descent): Steps<void> {
     const width = Math.min(blockSize, found.room);
     basis.keepWithDirections(width, range(0, moved));
     const estimates = descent.residuals(basis.V.slice(0, width), basis.AV.slice(0, width), R.slice(0, width));
+    if (estimates[0].value < -Math.max(estimates[0].floor, NEGATIVE * descent.scale)) throw new FoundIndefinite();
     const converged = descent.countConverged(estimates);
     descent.lock(basis.V.slice(0, converged));
     if (descent.needed <= 0) return;

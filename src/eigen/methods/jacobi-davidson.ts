@@ -4,7 +4,7 @@ import { addInto, columnNorm, identity, multiply, range, selectColumns } from ".
 import { symmetricEigen } from "../../dense/symmetric-eigen.js";
 import type { Steps } from "../../runtime/driver.js";
 import { withScope } from "../../runtime/scope.js";
-import type { DenseMatrix } from "../../space/dense-matrix.js";
+import { type DenseMatrix, zeros } from "../../space/dense-matrix.js";
 import type { Operator } from "../../space/operator.js";
 import { EPSILON } from "../../space/scaling.js";
 import { expandByCorrections } from "./davidson.js";
@@ -71,10 +71,11 @@ function harmonicVectors(
   addInto(shifted, 0, 0, identity(size), -target);
   const S = multiply(whitening, symmetricEigen(multiply(whitening, multiply(shifted, whitening), true)).vectors);
   // Each column has sᵀ·G·s = 1, so the longest is the one that A − target·M shrinks most.
-  return orthonormalColumns(
-    selectColumns(
-      S,
-      range(0, size).sort((i, j) => columnNorm(S, j) - columnNorm(S, i)),
-    ),
-  );
+  const order = range(0, size).sort((i, j) => columnNorm(S, j) - columnNorm(S, i));
+  // An eigenvector at the target itself leaves no trace in W. It is then the one that is shrunk most of all.
+  const isOnTarget = 4 * squares[0] * columnNorm(S, order[0]) ** 2 < 1;
+  const ranked = zeros(size, size + 1);
+  if (isOnTarget) addInto(ranked, 0, 0, selectColumns(U, [0]));
+  addInto(ranked, 0, 1, selectColumns(S, order));
+  return orthonormalColumns(ranked);
 }

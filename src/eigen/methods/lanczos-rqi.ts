@@ -16,6 +16,7 @@ const CYCLE = 5;
 const SEED_ACCURACY = 1e-5;
 const MOST_SHIFTS = 30;
 const BOUND_STEPS = 20;
+const MOST_MOVES = 4;
 
 export function* lanczosRqi(descent: Descent): Steps<void> {
   const { geometry, round } = descent;
@@ -69,18 +70,19 @@ function* lowerBound(descent: Descent, known: readonly number[]): Steps<number> 
   const { space, geometry, sign, round } = descent;
   const shifts = round.tools.planner.shifts as ShiftPlanner;
   const scope = descent.scope.child();
-  const { operator, pole = 0 } = yield* shifts.outside(sign, round.k);
   const start = space.block(1, scope);
-  space.randomize(start);
-  const lanczos = new ThreeTermLanczos(geometry, operator, start, descent.locked, scope);
-  while (lanczos.steps < BOUND_STEPS && !lanczos.exhausted) lanczos.step();
-  const distance = 1 / (lanczos.ritzValues().values.at(-1) as number);
+  let { operator, pole = 0 } = yield* shifts.outside(sign, round.k);
+  for (let move = 0, isCrowded = true; isCrowded && move < MOST_MOVES; move++) {
+    space.randomize(start);
+    const lanczos = new ThreeTermLanczos(geometry, operator, start, descent.locked, scope);
+    while (lanczos.steps < BOUND_STEPS && !lanczos.exhausted) lanczos.step();
+    const { values } = lanczos.ritzValues();
+    const distance = 1 / values[values.length - 1];
+    isCrowded = values[0] * distance > 0.5 && distance > 1e-6 * Math.abs(pole);
+    const guess = { shift: pole + sign * 0.995 * distance, step: 0.02 * distance, known };
+    ({ operator, pole = 0 } = yield* shifts.outside(sign, round.k, guess));
+  }
   scope.release();
-  const closer = yield* shifts.outside(sign, round.k, {
-    shift: pole + sign * 0.995 * distance,
-    step: 0.02 * distance,
-    known,
-  });
   shifts.release();
-  return sign * (closer.pole ?? 0);
+  return sign * pole;
 }

@@ -20,7 +20,7 @@ import { analysisCost, type Fill, fitsInArena, multigridCost, roughFill, shiftIn
 import { PolynomialPlanner } from "./polynomial.js";
 import { type ShiftGuess, ShiftPlanner } from "./shifts.js";
 
-/** A survey takes this many steps, and then at most this share of what a factorization is sure to cost. */
+/** A survey takes this many steps, and then at most this share of what the other way is sure to cost. */
 const [QUICK_SURVEY, SURVEY_SHARE] = [30, 0.1];
 /** With a diagonal entry this far below the norm, products lose the lowest values to rounding. */
 const STIFF = 1e7;
@@ -121,8 +121,8 @@ export class Planner {
     const { A, M, run } = problem;
     const isSuited = A.entries && (!M || M.entries) && !isIndefinite(problem) && hasStandardForm(problem);
     if (!isSuited || wanted.kind !== "smallest" || this.choice !== "auto") return 0;
-    const { cost } = yield* this.estimateProducts(wanted, k);
     const multigrid = multigridCost(A.entries as Csr, A.operator.cost, k);
+    const { cost } = yield* this.estimateProducts(wanted, k, this.pencil ? undefined : 2 * multigrid.total);
     if (cost < 2 * multigrid.total) return 0;
     if (this.pencil && fitsInArena(yield* this.pencil.analyze(), problem.space.rows, k)) return 0;
     run.decisions.push("LOBPCG with multigrid: a filter would be slow, and a factor is too large or not allowed");
@@ -162,8 +162,12 @@ export class Planner {
     }
   }
 
-  /** What products alone would cost, and where the survey would put a shift. */
-  private *estimateProducts(wanted: Wanted, k: number): Steps<{ cost: number; guess?: ShiftGuess | undefined }> {
+  /** What products alone would cost, and where the survey would put a shift. They compete with a factorization, or with `rivalCost`. */
+  private *estimateProducts(
+    wanted: Wanted,
+    k: number,
+    rivalCost?: number,
+  ): Steps<{ cost: number; guess?: ShiftGuess | undefined }> {
     const { A, M, weight, space } = this.problem;
     // No one shift serves both ends.
     if (wanted.kind === "magnitude") return { cost: 0 };
@@ -178,7 +182,8 @@ export class Planner {
     if (wanted.kind === "nearest") return yield* polynomial.designBand(wanted.target, k);
     let end = (yield* polynomial.surveyEnd(wanted, k, QUICK_SURVEY)) as EndSurvey;
     if (!end.resolved) {
-      const steps = (SURVEY_SHARE * this.leastFactorCost(k)) / (polynomial.form.operator.cost + 6 * space.rows);
+      const steps =
+        (SURVEY_SHARE * (rivalCost ?? this.leastFactorCost(k))) / (polynomial.form.operator.cost + 6 * space.rows);
       end = (yield* polynomial.surveyEnd(wanted, k, steps)) as EndSurvey;
     }
     const width = end.cut - end.lowest;

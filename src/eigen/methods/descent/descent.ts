@@ -24,6 +24,9 @@ export interface Estimate {
 const STALL = 10;
 const MOST_IDLE_ITERATIONS = 1000;
 
+/** A method for semidefinite matrices has met a negative value. The front door names the methods that can go on. */
+export class FoundIndefinite extends Error {}
+
 /** A round of such a method. It always looks for the lowest values: for the largest, A has its sign changed. */
 export class Descent {
   readonly round: Round;
