@@ -10,6 +10,7 @@ const SECTIONS = {
   limits: "./limits.js",
   fill: "./fill.js",
   read: "./read.js",
+  browser: "./browser.js",
 };
 
 const { values: flags, positionals } = parseArgs({

@@ -1,25 +1,20 @@
-// Builds the kernels, the worker's source, the bundles and the type declarations.
+// Builds the kernels, the embedded sources, the bundles and the type declarations.
 // `--generated` stops after the first two, which is all that tests of the source need.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { buildBrowser, buildSolverWorker } from "./build-browser.js";
 import { buildKernels } from "./build-kernels.js";
+import { bundleToString, writeGenerated } from "./embed.js";
 import manifest from "./manifest.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 mkdirSync("src/generated", { recursive: true });
 await buildKernels();
-await buildWorker();
+writeGenerated("worker-source", { workerSource: await bundleToString("src/runtime/worker.ts") });
+await buildSolverWorker();
 if (!process.argv.includes("--generated")) await buildPackage();
-
-/** The worker ships as a string, so that no bundler or host has a second file to find. */
-async function buildWorker() {
-  const options = { bundle: true, minify: true, write: false, format: "iife", target: "es2022" };
-  const { outputFiles } = await build({ entryPoints: ["src/runtime/worker.ts"], ...options });
-  const source = `export const workerSource: string = ${JSON.stringify(outputFiles[0].text)};\n`;
-  writeFileSync("src/generated/worker-source.ts", source);
-}
 
 async function buildPackage() {
   const entryPoints = { index: "src/index.ts", cli: "src/cli/main.ts" };
@@ -40,6 +35,12 @@ async function buildPackage() {
     packages: "external",
     define: { RITZ_VERSION: JSON.stringify(manifest.version) },
   });
+  const browserPaths = Object.values(manifest.exports).map((conditions) => conditions.browser);
+  await buildBrowser(
+    Object.fromEntries(
+      Object.entries(entryPoints).filter(([name]) => browserPaths.includes(`./dist/browser/${name}.js`)),
+    ),
+  );
   chmodSync("dist/cli.js", 0o755);
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {
     stdio: "inherit",

@@ -1,5 +1,5 @@
 import { Stop } from "./errors.js";
-import { availableCores, nextTurn } from "./host.js";
+import { availableCores, hasThreads, nextTurn } from "./host.js";
 import { type Checks, callback, instanceOfSignal, integerFrom, positive } from "./options.js";
 import { Run } from "./run.js";
 
@@ -58,7 +58,7 @@ const DEFAULT_THREAD_LIMIT = 8;
  * memory. It ends a solver early by throwing `Stop` into it, which the front door turns into a `ConvergenceError`.
  */
 export async function drive<Result>(options: RunOptions, solver: (run: Run) => Steps<Result>): Promise<Result> {
-  const run = new Run(options.threads ?? defaultThreads(), options.seed ?? 0);
+  const run = new Run(hasThreads() ? (options.threads ?? defaultThreads()) : 1, options.seed ?? 0);
   const steps = solver(run);
   try {
     let lastBreath = performance.now();

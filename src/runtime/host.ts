@@ -6,10 +6,32 @@ export function environmentVariable(name: string): string | undefined {
 }
 
 export function availableCores(): number {
+  if (!hasThreads()) return 1;
   return builtin?.("node:os").availableParallelism() ?? globalThis.navigator?.hardwareConcurrency ?? 1;
+}
+
+/** A browser shares memory between threads only on a cross-origin isolated page. */
+export function hasThreads(): boolean {
+  return builtin !== undefined || (globalThis.crossOriginIsolated === true && "Worker" in globalThis);
+}
+
+/** Whether this is a page's own thread, which must never block. */
+export function isPage(): boolean {
+  return "document" in globalThis;
+}
+
+/** An address from which a browser can start a worker. */
+export function scriptUrl(...sources: string[]): string {
+  return URL.createObjectURL(new Blob(sources, { type: "text/javascript" }));
 }
 
 /** Lets timers, signals and input run. */
 export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
+  return new Promise((resolve) => {
+    if (typeof setImmediate === "function") return void setImmediate(resolve);
+    // A browser delays a timer by 4 ms, and in a hidden tab by a second.
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(undefined);
+  });
 }

@@ -1,4 +1,5 @@
 import type { Kernels } from "../generated/kernel-signatures.js";
+import { isPage } from "./host.js";
 
 export const MAX_THREADS = 64;
 const MAX_ARGUMENTS = 24;
@@ -37,6 +38,7 @@ export class JobBoard {
   private readonly table: ChunkKernel[];
   private readonly indexOf: Map<string, number>;
   private readonly memory: WebAssembly.Memory;
+  private readonly mayWait = !isPage();
   private pages = 0;
 
   constructor(kernels: Kernels, memory: WebAssembly.Memory, buffer?: SharedArrayBuffer) {
@@ -68,7 +70,7 @@ export class JobBoard {
     this.takeChunks(0);
     for (let spins = 0, done = 0; done < chunks; done = Atomics.load(counters, FINISHED)) {
       // A worker that lost its core needs this one.
-      if (++spins > SPINS) Atomics.wait(counters, FINISHED, done, 1);
+      if (++spins > SPINS && this.mayWait) Atomics.wait(counters, FINISHED, done, 1);
     }
     if (counters[FAILED] !== 0) {
       counters[FAILED] = 0;

@@ -28,5 +28,9 @@ export function backendName(): string {
 }
 
 function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
-  return globalThis.Buffer?.from(text, "base64") ?? Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  if (globalThis.Buffer) return Buffer.from(text, "base64");
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  return bytes;
 }

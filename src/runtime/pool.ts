@@ -2,7 +2,7 @@ import type { Kernels } from "../generated/kernel-signatures.js";
 import { workerSource } from "../generated/worker-source.js";
 import { arena } from "./arena.js";
 import { openExitGate } from "./exit-gate.js";
-import { builtin } from "./host.js";
+import { builtin, hasThreads, scriptUrl } from "./host.js";
 import { SCRATCH_BYTES } from "./instance.js";
 import { JobBoard, MAX_THREADS } from "./job-board.js";
 import { kernelInstance, kernels } from "./kernels.js";
@@ -18,6 +18,7 @@ export type ChunkArguments<Name extends keyof Kernels> = Kernels[Name] extends (
 
 let board: JobBoard | undefined;
 let exitGate: Int32Array | undefined;
+let url: string | undefined;
 let workers = 0;
 
 /**
@@ -42,7 +43,7 @@ export function parallel<Name extends keyof Kernels>(
 
 /** Starts workers until there are `threads` with the caller's. Call it early to hide their start behind other work. */
 export function startThreads(threads: number): JobBoard | undefined {
-  if (!builtin) return undefined;
+  if (!hasThreads()) return undefined;
   board ??= new JobBoard(kernels(), arena().memory);
   while (workers + 1 < Math.min(threads, MAX_THREADS)) startWorker(board, ++workers);
   return board;
@@ -50,21 +51,32 @@ export function startThreads(threads: number): JobBoard | undefined {
 
 function startWorker({ buffer }: JobBoard, thread: number): void {
   const instance = kernelInstance();
-  exitGate ??= openExitGate();
   try {
-    const workerData: WorkerSetup = {
+    const setup: WorkerSetup = {
       ...instance.setup,
       scratch: arena().allocate(SCRATCH_BYTES, "A thread's scratch space"),
       board: buffer,
-      exitGate,
       thread,
       hasBlas: instance.findBlas() !== null,
     };
-    const { Worker } = process.getBuiltinModule("node:worker_threads");
-    // The host's loaders and preloads are not ours to run again.
-    const env = { ...process.env, NODE_OPTIONS: "" };
-    new Worker(workerSource, { eval: true, workerData, execArgv: [], env }).on("error", () => {}).unref();
+    (builtin ? startInNode : startInBrowser)(setup);
   } catch {
     // The caller's thread takes the chunks of a worker that never starts.
   }
+}
+
+function startInNode(setup: WorkerSetup): void {
+  exitGate ??= openExitGate();
+  const { Worker } = process.getBuiltinModule("node:worker_threads");
+  // The host's loaders and preloads are not ours to run again.
+  const env = { ...process.env, NODE_OPTIONS: "" };
+  const workerData = { ...setup, exitGate };
+  new Worker(workerSource, { eval: true, workerData, execArgv: [], env }).on("error", () => {}).unref();
+}
+
+function startInBrowser(setup: WorkerSetup): void {
+  url ??= scriptUrl(workerSource);
+  const worker = new Worker(url, { name: `ritz thread ${setup.thread}` });
+  worker.onerror = (event) => event.preventDefault();
+  worker.postMessage(setup);
 }

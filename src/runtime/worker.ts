@@ -6,15 +6,19 @@ import { JobBoard } from "./job-board.js";
 
 export interface WorkerSetup extends InstanceSetup {
   board: SharedArrayBuffer;
-  exitGate: Int32Array;
+  /** In Node only. */
+  exitGate?: Int32Array;
   thread: number;
   hasBlas: boolean;
 }
 
-const setup: WorkerSetup = builtin?.("node:worker_threads").workerData;
-const instance = new KernelInstance(setup);
-if (!setup.hasBlas) instance.blas = null;
-// A thread on another back end would give other bits, so it stays out.
-if (setup.hasBlas === beforeExit(setup.exitGate, () => instance.findBlas() !== null)) {
+if (builtin) serve(builtin("node:worker_threads").workerData);
+else addEventListener("message", ({ data }) => serve(data));
+
+function serve(setup: WorkerSetup): void {
+  const instance = new KernelInstance(setup);
+  if (!setup.hasBlas) instance.blas = null;
+  // A thread on another back end would give other bits, so it stays out.
+  if (setup.exitGate && setup.hasBlas !== beforeExit(setup.exitGate, () => instance.findBlas() !== null)) return;
   new JobBoard(instance.kernels, setup.memory, setup.board).serve(setup.thread);
 }
