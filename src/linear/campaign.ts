@@ -22,6 +22,8 @@ export interface Report extends Journal {
 
 /** Wider blocks cost more in their small dense systems than they save in iterations. */
 const WIDEST_BLOCK = 64;
+/** Rounding errors vary with the method, so another may still meet a tolerance that was missed by less than this. */
+const WITHIN_REACH = 100;
 const INCONSISTENT = "The system is inconsistent: A is singular or nearly so, and part of b lies outside its range";
 
 export function* campaign(
@@ -30,8 +32,7 @@ export function* campaign(
   projections: Projections,
   report: Report,
 ): Steps<void> {
-  const { matrix } = iterate;
-  const { run } = matrix.space;
+  const { matrix, tol } = iterate;
   const open = (): number[] => range(0, iterate.X.cols).filter((column) => !iterate.converged(column));
   const [findings, tried] = [new Set<Finding>(), new Set<string>()];
   let failure: Stop | OutOfMemory | undefined;
@@ -40,25 +41,33 @@ export function* campaign(
     if (tried.has(name) || !(yield* isDue(plan, findings))) continue;
     if (plan.patience === undefined) tried.add(name);
     Object.assign(report, { method: plan.method, preconditioner: nameOf(plan.preconditioner), scalars: [] });
-    failure = yield* attempt(iterate, plan, options, projections, report);
-    if (!failure) return;
-    if (failure instanceof Setback && failure.finding) findings.add(failure.finding);
-    run.decisions.push(`${name}: ${failure.message}`);
-    if (open().every((column) => isAtRounding(iterate, column))) {
-      throw new Stop(
-        "stagnation",
-        `The residual stagnated at the level of rounding errors, above the tolerance of ${iterate.tol}`,
-      );
-    }
+    const setback = yield* attempt(iterate, plan, options, projections, report);
+    if (!setback) return;
+    matrix.space.run.decisions.push(`${name}: ${setback.message}`);
+    // What a factorization has found says more than the slowness of a method after it.
+    if (!findings.has("factored")) failure = setback;
+    if (setback instanceof Setback && setback.finding) findings.add(setback.finding);
+    if (plan.method === "direct" && setback instanceof Stop) findings.add("factored");
+
+    const isFinal = (column: number): boolean =>
+      findings.has("factored") || iterate.qualities[column].error > WITHIN_REACH * tol;
+    if (open().every((column) => isFinal(column) && isAtRounding(iterate, column))) break;
     // With the null space known, no other method would fare better.
     if (projections.offNull && (yield* isInconsistent(iterate, open()[0]))) throw new Stop("stagnation", INCONSISTENT);
   }
-  if (failure instanceof Stop && (yield* isInconsistent(iterate, open()[0]))) {
-    const isSame = failure instanceof Setback && failure.finding === "singular";
-    const message = isSame ? INCONSISTENT : `${failure.message}. ${INCONSISTENT}`;
-    throw new Stop(failure.reason === "breakdown" ? "breakdown" : "stagnation", message);
+  if (!(failure instanceof Stop)) throw failure;
+  if (open().every((column) => isAtRounding(iterate, column))) {
+    throw new Stop(
+      "stagnation",
+      `The residual stagnated at the level of rounding errors, above the tolerance of ${tol}`,
+    );
   }
-  throw failure;
+  if (!(yield* isInconsistent(iterate, open()[0]))) throw failure;
+  const isSame = failure instanceof Setback && failure.finding === "singular";
+  throw new Stop(
+    failure.reason === "breakdown" ? "breakdown" : "stagnation",
+    isSame ? INCONSISTENT : `${failure.message}. ${INCONSISTENT}`,
+  );
 }
 
 export function checkMethod(method: MethodName, matrix: Coefficients): void {

@@ -79,7 +79,9 @@ function stored(matrix: Coefficients, columns: number): Candidate[] {
       { ...direct, when: isCheap },
       { method: "gmres", preconditioner: "ilut", patience: 2000 },
       direct,
-      { method: "lsqr", preconditioner: "none" },
+      // After a factorization, only a singular matrix has anything to gain.
+      { method: "lsqr", preconditioner: "none", patience: 10_000, when: (findings) => findings.has("factored") },
+      { method: "gmres", preconditioner: "ilut", when: (findings) => !findings.has("factored") },
     ];
   }
   const scaling = diagonalScaling(matrix);
@@ -98,7 +100,11 @@ function stored(matrix: Coefficients, columns: number): Candidate[] {
       when: (findings) => definite(findings) && !findings.has("singular"),
     },
     direct,
-    { method: "cg", preconditioner: "ic0", when: (findings) => definite(findings) && !findings.has("singular") },
+    {
+      method: "cg",
+      preconditioner: "ic0",
+      when: (findings) => definite(findings) && !findings.has("singular") && !findings.has("factored"),
+    },
     { method: "minres", preconditioner: "none" },
   ];
 }

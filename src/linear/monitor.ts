@@ -3,7 +3,7 @@ import type { Steps } from "../runtime/driver.js";
 import { Stop, type StopReason } from "../runtime/errors.js";
 
 /** What a failure says about the matrix, for the choice of the next method. */
-export type Finding = "indefinite" | "singular" | "slow";
+export type Finding = "indefinite" | "singular" | "slow" | "factored";
 
 /** Why a method could not go on. A fresh start from the true residual may still help. */
 export class Setback extends Stop {

@@ -31,7 +31,10 @@ export function* direct({ space, domain, scope, A, M, X, R, lengths, monitor }: 
     applyStep(A, RESIDUAL_STEP, D, R, R);
     const after = space.norms(R);
     if ((yield* monitor.step(after)) || space !== domain) break;
-    if (after.every((length, j) => !(length < before[j] / 2))) break;
+    if (after.every((length, j) => !(length < before[j] / 2))) {
+      monitor.fail("stagnation", "Iterative refinement stagnated: the matrix is singular or too ill conditioned");
+      break;
+    }
     before = after;
   }
   if (singular.has(inverse)) {
