@@ -1,0 +1,13 @@
+/**
+ * A paper's file exports its `title`, optionally a paragraph of `setting`, and an async generator `reproduce` of rows:
+ * - `figure`: what is compared, `paper`: what the paper says, and `ours`: what ritz gives
+ * - `holds`: whether that is as expected. If one is not, the command exits with 1
+ * - `cause`: why the two differ, if they do
+ * - or `skipped` in place of the last three: what the row needs and did not find
+ */
+export const PAPERS = {
+  dazevedo: "dazevedo-eijkhout-romine.js",
+  eijkhout: "eijkhout.js",
+  "ca-gmres": "ca-gmres.js",
+  higgins: "higgins-gmres.js",
+};
