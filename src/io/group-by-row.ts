@@ -1,5 +1,5 @@
 // Triplets to compressed rows. Unlike `csrFromTriplets` it may use up its input, which keeps a large file's peak low.
-import { onHugePages } from "../runtime/huge-pages.js";
+import { onHugePages, touchSoon } from "../runtime/huge-pages.js";
 import { accumulate, BATCH, type Csr, canonicalize } from "../sparse/csr.js";
 import { checkEntryCount } from "./limits.js";
 import type { Triplets } from "./triplets.js";
@@ -10,6 +10,11 @@ export function groupByRow(rows: number, cols: number, entries: Triplets, signs?
   const { i, j, re, im, count } = entries;
   const mirror = signs !== undefined;
   const inPlace = !mirror && count === i.length && isAscending(i);
+  const total = mirror ? 2 * count - countOnDiagonal(entries) : count;
+  checkEntryCount(total);
+  const parts = im ? [re, im] : [re];
+  const [values, imag] = inPlace ? parts : parts.map(() => onHugePages(new Float64Array(total)));
+  if (!inPlace) touchSoon(values);
   // Mirror images fall in other rows, which no order of visiting brings together.
   const ranges = mirror ? Int32Array.of(0, count) : visitingOrder(entries, rows);
   const visit = (work: (start: number, end: number) => void): void => {
@@ -21,17 +26,13 @@ export function groupByRow(rows: number, cols: number, entries: Triplets, signs?
   const indptr = new Int32Array(rows + 1);
   visit((start, end) => countByRow(entries, start, end, mirror, indptr));
   accumulate(indptr);
-  if (inPlace) return canonicalize({ rows, cols, indptr, indices: j, values: re, ...(im && { imag: im }) });
+  if (inPlace) return canonicalize({ rows, cols, indptr, indices: j, values, ...(imag && { imag }) });
 
-  const total = indptr[rows];
-  checkEntryCount(total);
   const next = new Int32Array(rows + 1);
-  const [values, imag] = (im ? [re, im] : [re]).map((part, k) => {
-    const grouped = onHugePages(new Float64Array(total));
+  for (const [k, part] of parts.entries()) {
     next.set(indptr);
-    visit((start, end) => scatterValues(entries, start, end, part, signs?.[k] ?? 0, next, grouped));
-    return grouped;
-  });
+    visit((start, end) => scatterValues(entries, start, end, part, signs?.[k] ?? 0, next, k === 0 ? values : imag));
+  }
   // The indices pass through the memory of the spent values into that of the spent columns.
   const spare = new Int32Array(re.buffer, 0, total);
   next.set(indptr);
@@ -39,6 +40,12 @@ export function groupByRow(rows: number, cols: number, entries: Triplets, signs?
   const indices = total === j.length ? j : onHugePages(new Int32Array(total));
   indices.set(spare);
   return canonicalize({ rows, cols, indptr, indices, values, ...(imag && { imag }) });
+}
+
+function countOnDiagonal({ i, j, count }: Triplets): number {
+  let found = 0;
+  for (let t = 0; t < count; t++) if (i[t] === j[t]) found++;
+  return found;
 }
 
 function isAscending(rows: Int32Array): boolean {

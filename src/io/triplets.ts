@@ -1,8 +1,10 @@
-import { onHugePages } from "../runtime/huge-pages.js";
+import { onHugePages, touchSoon } from "../runtime/huge-pages.js";
 import { checkEntryCount } from "./limits.js";
 
 /** Until this many entries have arrived, a header's count is only a claim, and gets no memory. */
 const FIRST_CAPACITY = 1 << 16;
+
+const TOUCH_AHEAD = 1 << 20;
 
 /** A growing list of entries with zero-based indices. */
 export class Triplets {
@@ -12,6 +14,7 @@ export class Triplets {
   re: Float64Array = new Float64Array(0);
   im: Float64Array | undefined;
   private readonly expected: number;
+  private touched = 0;
 
   constructor(complex = false, expected = 0) {
     this.im = complex ? new Float64Array(0) : undefined;
@@ -47,7 +50,14 @@ export class Triplets {
   /** Makes room for `extra` more entries. */
   reserve(extra: number): void {
     const needed = this.count + extra;
-    if (needed <= this.i.length) return;
+    if (needed > this.i.length) this.grow(needed);
+    if (needed + TOUCH_AHEAD <= this.touched || needed <= FIRST_CAPACITY) return;
+    const from = Math.max(this.touched, needed);
+    this.touched = from + TOUCH_AHEAD;
+    for (const part of [this.i, this.j, this.re, this.im]) if (part) touchSoon(part.subarray(from, this.touched));
+  }
+
+  private grow(needed: number): void {
     checkEntryCount(needed);
     let capacity = needed <= this.expected ? this.expected : Math.max(2 * needed, 1024);
     if (needed <= FIRST_CAPACITY) capacity = Math.min(capacity, FIRST_CAPACITY);
