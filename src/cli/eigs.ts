@@ -90,7 +90,7 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
     (common) => eigsh(matrix, { ...options, ...common, M, start }),
     async (result, isComplete) => {
       if (flags.verbose) printDecisions(result.decisions, result.stats);
-      const columns = columnsFor(result, options);
+      const columns = columnsFor(result);
       if (flags.json) printJson({ ...result, ...columns }, ["vectors"]);
       else printPairs(result, isComplete, columns);
       await files.write(isComplete && result.vectors, { length: matrix.rows, ids, values: result.values });

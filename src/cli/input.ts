@@ -41,26 +41,36 @@ export async function loadMatrix(source: string, flags: InputFlags): Promise<Loa
   const named = await loadNamed(source, flags);
   if (named) return { matrix: storedMatrix(named, source), format: "gallery" };
 
-  const { path, variable = flags.variable } = splitVariable(source);
-  const { format, symmetric, header, decimal, encoding, threads } = flags;
-  const base = flags.base === undefined ? undefined : (Number(flags.base) as 0 | 1);
-  const name = source === "-" ? "standard input" : path;
-  const options = { format, variable, base, symmetric, header, decimal, encoding, threads, name };
+  const { path, options } = readOptions(source, flags);
   const { notes, ...file } =
     source === "-"
       ? await (await import("../io/read.js")).decodeMatrix(standardInput(), options)
       : await (await import("../node/read.js")).readMatrixFile(path, options);
-  for (const note of notes) console.error(`ritz: ${name}: ${note}`);
+  for (const note of notes) console.error(`ritz: ${options.name}: ${note}`);
   return file;
 }
 
+export function readOptions(source: string, flags: InputFlags): { path: string; options: ReadOptions } {
+  const { path, variable = flags.variable } = splitVariable(source);
+  const { format, symmetric, header, decimal, encoding, threads } = flags;
+  const base = flags.base === undefined ? undefined : (Number(flags.base) as 0 | 1);
+  const name = source === "-" ? "standard input" : path;
+  return { path, options: { format, variable, base, symmetric, header, decimal, encoding, threads, name } };
+}
+
 /** The gallery's problem, or undefined where `source` is not one of its names. */
-export async function loadNamed(source: string, { interaction }: InputFlags): Promise<NamedProblem | undefined> {
+export async function loadNamed(
+  source: string,
+  { interaction, threads }: InputFlags,
+): Promise<NamedProblem | undefined> {
   if (interaction !== undefined && !source.startsWith("shell:"))
     throw new InputError("--interaction is for a shell model, such as shell:2p2n");
   if (!source.includes(":") || existsSync(source)) return undefined;
   const { fromGalleryName } = await import("../gallery/names.js");
-  return fromGalleryName(source, interaction === undefined ? undefined : await readText(interaction));
+  return fromGalleryName(source, {
+    interaction: interaction === undefined ? undefined : await readText(interaction),
+    threads,
+  });
 }
 
 export function storedMatrix({ A }: NamedProblem, name: string): SparseMatrix {

@@ -2,9 +2,14 @@
 import type { Command } from "commander";
 import type { EigshOptions } from "../eigen/options.js";
 import type { EigshResult } from "../eigen/result.js";
+import { DEFAULT_K } from "../eigen/setup.js";
 import type { NamedProblem } from "../gallery/names.js";
+import { InputError } from "../runtime/errors.js";
 import type { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { type InputFlags, loadCompanion, loadNamed, loadSymmetric } from "./input.js";
+import { plural } from "./print.js";
+
+type Request = Pick<EigshOptions, "k" | "which" | "sigma" | "interval">;
 
 export interface LoadedProblem {
   matrix: NamedProblem["A"];
@@ -12,23 +17,30 @@ export interface LoadedProblem {
   ids?: string[];
   /** All that the gallery knows, coordinates included, where the source is one of its names. */
   named?: NamedProblem;
-  /** Further columns of numbers for the result of this request, by their names in the JSON. */
-  columnsFor(result: EigshResult, request: EigshOptions): Record<string, Float64Array>;
+  /** Further columns of numbers for the result, by their names in the JSON. */
+  columnsFor(result: EigshResult): Record<string, Float64Array>;
 }
 
 export function addProblemOptions(command: Command): Command {
   return command.option("--interaction <file>", "the .snt interaction of a shell: problem (default: a pairing force)");
 }
 
-export async function loadProblem(source: string, mass: string | undefined, flags: InputFlags): Promise<LoadedProblem> {
+export async function loadProblem(
+  source: string,
+  mass: string | undefined,
+  flags: InputFlags & Request,
+): Promise<LoadedProblem> {
   const named = await loadNamed(source, flags);
+  const { k = DEFAULT_K, which = "smallest", sigma, interval } = flags;
+  const isLowEnd = which === "smallest" && sigma === undefined && !interval;
+  if (named?.levels && !(isLowEnd && k <= named.levels))
+    throw new InputError(`${source} has ${plural(named.levels, "level")}: ask for the lowest, with -k at most that`);
   const { matrix, ids } = named ? { matrix: named.A, ids: named.ids } : await loadSymmetric(source, flags);
   const M = (await loadCompanion(mass, { ...flags, interaction: undefined }, { ids })) ?? named?.M;
-  const columnsFor: LoadedProblem["columnsFor"] = (result, { which = "smallest", sigma, interval }) => {
+  const columnsFor: LoadedProblem["columnsFor"] = (result) => {
     if (!named || mass !== undefined) return {};
-    const isLowEnd = result.verified && which === "smallest" && sigma === undefined && !interval;
     return {
-      ...(isLowEnd && named.exact && { exact: named.exact(result.values.length) }),
+      ...(isLowEnd && result.verified && named.exact && { exact: named.exact(result.values.length) }),
       ...named.measure?.(result.vectors),
     };
   };

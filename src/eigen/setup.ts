@@ -12,7 +12,7 @@ import type { Pencil } from "./pencil.js";
 import { loadSymmetric, type Problem } from "./problem.js";
 import { examineWeight } from "./weight.js";
 
-const DEFAULT_K = 6;
+export const DEFAULT_K = 6;
 const ROWS_WORTH_THREADS = 8000;
 
 export function* setUpProblem(run: Run, input: Matrix, options: EigshOptions): Steps<Problem> {

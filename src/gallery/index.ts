@@ -1,5 +1,12 @@
+export { type Beam, type BeamOptions, beam } from "./beam.js";
+export { type BlockOptions, elasticBlock } from "./block.js";
+export { type CavityOptions, cavity } from "./cavity.js";
+export { type CompressedModes, type CompressionOptions, compressedModes } from "./compressed-modes.js";
 export { type ConvectionOptions, convectionDiffusion } from "./convection.js";
+export { kronigPenney } from "./kronig-penney.js";
 export { laplace } from "./laplace.js";
 export type { GalleryProblem } from "./problem.js";
+export { type SchrodingerOptions, schrodinger } from "./schrodinger.js";
+export { type ShellModel, type ShellModelOptions, shellModel } from "./shell/shell-model.js";
 export { clustered, evenlySpaced, powers, rod } from "./spectra.js";
 export { type SwissRoll, swissRoll } from "./swiss-roll.js";

@@ -1,21 +1,40 @@
+import type { Graph } from "../graph/graph.js";
 import type { LinearOperator } from "../space/callback-operator.js";
 import type { SparseMatrix } from "../sparse/sparse-matrix.js";
+import { BEAM_SUPPORTS, beam } from "./beam.js";
+import { BLOCK_SUPPORTS, elasticBlock } from "./block.js";
+import { CAVITY_FORMS, cavity } from "./cavity.js";
 import { convectionDiffusion } from "./convection.js";
+import { kronigPenney } from "./kronig-penney.js";
 import { Parameters } from "./parameters.js";
 import type { GalleryProblem } from "./problem.js";
+import { schrodinger } from "./schrodinger.js";
+import { SHELLS } from "./shell/interaction.js";
+import { shellModel } from "./shell/shell-model.js";
 import { clustered, evenlySpaced, powers, rod } from "./spectra.js";
 import { swissRoll } from "./swiss-roll.js";
 
 export interface NamedProblem extends GalleryProblem<SparseMatrix | LinearOperator> {
+  geometric?: SparseMatrix;
+  graph?: Graph;
+  /** Only so many of the lowest eigenvalues have a meaning. */
+  levels?: number;
   /** What else the command shows of each eigenvector, by name. */
   measure?(vectors: Float64Array[]): Record<string, Float64Array>;
+}
+
+/** What the command adds to a name. */
+interface GalleryFlags {
+  /** The text of a .snt file. */
+  interaction?: string;
+  threads?: number;
 }
 
 interface GalleryEntry {
   usage: string;
   example: string;
   summary: string;
-  build(parameters: Parameters, interaction?: string): NamedProblem;
+  build(parameters: Parameters, flags: GalleryFlags): NamedProblem;
 }
 
 /** The problems that the command knows by name. */
@@ -31,6 +50,49 @@ export const GALLERY: Record<string, GalleryEntry> = {
     example: "convection:100x100,peclet=0.2",
     summary: "convection and diffusion on such a grid; not symmetric",
     build: (given) => convectionDiffusion(given.sides(), { peclet: given.number("peclet") }),
+  },
+  beam: {
+    usage: "beam:N[,free|pinned]",
+    example: "beam:50",
+    summary: "a steel cantilever of N cubic elements, with its mass",
+    build: (given) => beam(given.count(), { support: given.word(BEAM_SUPPORTS) }),
+  },
+  block: {
+    usage: "block:AxBxC[,free|sliding]",
+    example: "block:20x4x4,free",
+    summary: "a steel block of so many bricks, clamped at one end, with its mass",
+    build: (given) => elasticBlock(given.sides(), { support: given.word(BLOCK_SUPPORTS) }),
+  },
+  oscillator: {
+    usage: "oscillator:N",
+    example: "oscillator:100",
+    summary: "Schrödinger's equation for the 2D oscillator, on the triangles of N×N cells",
+    build: (given) => schrodinger([given.count(), given.count()]),
+  },
+  cavity: {
+    usage: "cavity:AxBxC[,penalty][,s=S]",
+    example: "cavity:16x10x6",
+    summary: "Maxwell's equations in a box, by edge elements or the penalty form",
+    build: (given) => cavity(given.sides(), { form: given.word(CAVITY_FORMS), penalty: given.number("s") }),
+  },
+  shell: {
+    usage: "shell:ZpNn[,SHELL][,J=J][,odd]",
+    example: "shell:2p2n,pf,J=2",
+    summary: `the nuclear shell model, with --interaction or a pairing force in ${Object.keys(SHELLS).join(", ")}`,
+    build(given, flags) {
+      const [protons, neutrons] = given.match(/^(\d+)p(\d+)n$/).map(Number);
+      const [shell, parity] = [given.word(Object.keys(SHELLS) as "sd"[]), given.word(["even", "odd"])];
+      const options = { ...flags, shell, J: given.number("J"), parity: parity && (parity === "odd" ? -1 : 1) } as const;
+      const { spin, levels, ...model } = shellModel(protons, neutrons, options);
+      const measure = (vectors: Float64Array[]) => ({ J: Float64Array.from(vectors, (x) => +spin(x).toFixed(4)) });
+      return { ...model, measure, ...(levels < model.A.rows && { levels }) };
+    },
+  },
+  kronigpenney: {
+    usage: "kronigpenney:N",
+    example: "kronigpenney:512",
+    summary: "five Gaussian wells on a ring of N nodes",
+    build: (given) => kronigPenney(given.count()),
   },
   swissroll: {
     usage: "swissroll:N[,seed=S]",
@@ -65,12 +127,12 @@ export const GALLERY: Record<string, GalleryEntry> = {
 };
 
 /** The problem that `name` describes, or undefined when it does not start with a gallery name and a colon. */
-export function fromGalleryName(name: string, interaction?: string): NamedProblem | undefined {
+export function fromGalleryName(name: string, flags: GalleryFlags = {}): NamedProblem | undefined {
   const [, family = "", text] = /^(\w+):(.*)$/s.exec(name) ?? [];
   if (!Object.hasOwn(GALLERY, family)) return undefined;
   const { usage, example, summary, build } = GALLERY[family];
   const parameters = new Parameters(text, `${JSON.stringify(name)} should be ${usage}, as in ${example}: ${summary}`);
-  const problem = build(parameters, interaction);
+  const problem = build(parameters, flags);
   parameters.finish();
   return problem;
 }

@@ -18,6 +18,9 @@ export interface GalleryProblem<Matrix extends SparseMatrix | LinearOperator = S
   exact?(k: number): Float64Array;
 }
 
+/** A is the stiffness, and the eigenvalues are squared angular frequencies. */
+export type Structure = GalleryProblem & Required<Pick<GalleryProblem, "M" | "coordinates" | "ids">>;
+
 /** @internal */
 export const positiveFinite: Check = (value) =>
   Number.isFinite(value) && (value as number) > 0 ? undefined : "a positive number";

@@ -3,6 +3,7 @@ export * from "./blocks";
 export * from "./dense/index";
 export * from "./diagonals";
 export * from "./factor/index";
+export * from "./gallery/shell-model";
 export { gemm } from "./gemm";
 export { scanEntries } from "./io/entries";
 export * from "./linear/index";

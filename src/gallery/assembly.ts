@@ -1,0 +1,34 @@
+import { SparseMatrix } from "../sparse/sparse-matrix.js";
+
+/** A sum of small square matrices, each on a few of the unknowns. */
+export class Assembly {
+  private readonly order: number;
+  private readonly rows: Int32Array;
+  private readonly cols: Int32Array;
+  private readonly values: Float64Array;
+  private count = 0;
+
+  constructor(order: number, mostEntries: number) {
+    this.order = order;
+    this.rows = new Int32Array(mostEntries);
+    this.cols = new Int32Array(mostEntries);
+    this.values = new Float64Array(mostEntries);
+  }
+
+  /** A negative number among the `unknowns` marks one that is held at zero. */
+  add(unknowns: readonly number[], entry: (i: number, j: number) => number): void {
+    for (let i = 0; i < unknowns.length; i++) {
+      for (let j = 0; j < unknowns.length; j++) {
+        if (unknowns[i] < 0 || unknowns[j] < 0) continue;
+        this.rows[this.count] = unknowns[i];
+        this.cols[this.count] = unknowns[j];
+        this.values[this.count++] = entry(i, j);
+      }
+    }
+  }
+
+  finish(): SparseMatrix {
+    const [i, j, values] = [this.rows, this.cols, this.values].map((array) => array.subarray(0, this.count));
+    return SparseMatrix.fromTriplets(this.order, this.order, i, j, values);
+  }
+}
