@@ -20,6 +20,8 @@ export interface Request extends ReadOptions {
   notes: string[];
   /** The caller wants columns of numbers, so a table is never a list of entries. */
   vectors?: boolean;
+  /** The caller wants a graph, so a table that could be triplets or edges is edges. */
+  graph?: boolean;
 }
 
 export function isDense(matrix: Csr | Dense): matrix is Dense {

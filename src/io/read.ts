@@ -42,6 +42,12 @@ export async function decodeMatrix(data: FileData, options: ReadOptions = {}): P
   return withSource(data, request.name, async (source) => finish(await openContents(source, request), request));
 }
 
+/** @internal Reads a graph's matrix. */
+export async function decodeGraph(data: FileData, options: ReadOptions): Promise<MatrixFile> {
+  const request: Request = { ...options, graph: true, notes: [] };
+  return withSource(data, options.name, async (source) => finish(await openContents(source, request), request));
+}
+
 /** @internal Reads columns of numbers, such as start vectors or right-hand sides. */
 export async function decodeColumns(data: FileData, options: ReadOptions): Promise<Dense & { ids?: string[] }> {
   return withSource(data, options.name, async (source) => {
@@ -96,10 +102,10 @@ function toChunks(data: FileData): Chunks {
   throw new InputError(`A file's content must be bytes, text, a Blob or a stream, not ${describe(data)}`);
 }
 
-function finish({ matrix, format, ids }: Contents, { symmetric, notes }: Request): MatrixFile {
+function finish({ matrix, format, ids }: Contents, { symmetric, graph, notes }: Request): MatrixFile {
   let csr = isDense(matrix) ? csrFromDense(matrix.rows, matrix.cols, matrix.data, matrix.imag) : matrix;
   if (symmetric) csr = completeMirror(csr, "symmetric");
-  const triangle = symmetric === undefined && LISTS_OF_ENTRIES.includes(format) && onlyTriangle(csr);
+  const triangle = symmetric === undefined && !graph && LISTS_OF_ENTRIES.includes(format) && onlyTriangle(csr);
   if (triangle) {
     notes.push(
       `only the ${triangle} triangle has entries, and the file does not say that the matrix is symmetric. ` +

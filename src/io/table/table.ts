@@ -90,7 +90,7 @@ function hasRowLabels({ header, margin, numeric, width }: Layout): boolean {
   );
 }
 
-function guessKind(layout: Layout, { notes }: Request): Kind {
+function guessKind(layout: Layout, { notes, graph }: Request): Kind {
   const { rows, complete, margin, header } = layout;
   const width = layout.width - margin;
   const numeric = layout.numeric.slice(margin);
@@ -113,7 +113,7 @@ function guessKind(layout: Layout, { notes }: Request): Kind {
       `--format dense, ${EITHER_LIST}`,
     );
   }
-  if (indexLike) return width === 2 ? "edges" : "list";
+  if (indexLike) return width === 2 || graph ? "edges" : "list";
   if (2 * from.filter((id) => to.includes(id)).length <= from.length) {
     throw ambiguous(
       "this table may be a dense matrix that is not square, or edges between numbers",

@@ -9,15 +9,19 @@ export function writeCsv({ matrix, ids, vectors }: Document): Iterable<Uint8Arra
   const { rows, cols, imag } = matrix;
   if ((rows === 0 || cols === 0) && !vectors) throw new InputError(`A CSV file cannot hold a ${rows}×${cols} matrix`);
   const cells = ids?.map(idCell);
-  // Without the mark, Excel reads UTF-8 as a legacy code page.
-  const mark = ids?.some((id) => /\P{ASCII}/u.test(id)) ? "\ufeff" : "";
+  const mark = unicodeMark(ids ?? []);
   if (isDense(matrix) && !imag) return encodeLines(tableLines(matrix, cells, vectors ? "vector" : "column", mark));
   if (ids && rows !== cols) throw new InputError("A sparse matrix with ids must be square to be written as CSV");
   const csr = isDense(matrix) ? csrFromDense(rows, cols, matrix.data, imag) : matrix;
   return encodeLines(entryLines(csr, cells, mark));
 }
 
-function idCell(id: string): string {
+/** Without the mark, Excel reads UTF-8 as a legacy code page. */
+export function unicodeMark(ids: readonly string[]): string {
+  return ids.some((id) => /\P{ASCII}/u.test(id)) ? "\ufeff" : "";
+}
+
+export function idCell(id: string): string {
   const text = guardId(id);
   return /^[\s#%!/]|[",;|\t\r\n]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
