@@ -4,7 +4,9 @@ import { ConvergenceError, InputError } from "../runtime/errors.js";
 import { addConvertCommand } from "./convert.js";
 import { addEigsCommand } from "./eigs.js";
 import { addGalleryCommand } from "./gallery.js";
+import { addGraphCommand } from "./graph.js";
 import { addInfoCommand } from "./info.js";
+import { addModesCommand } from "./modes.js";
 import { addSolveCommand } from "./solve.js";
 import { addSvdsCommand } from "./svds.js";
 
@@ -21,6 +23,8 @@ const program = new Command("ritz")
 addEigsCommand(program);
 addSvdsCommand(program);
 addSolveCommand(program);
+addModesCommand(program);
+addGraphCommand(program);
 addInfoCommand(program);
 addConvertCommand(program);
 addGalleryCommand(program);

@@ -1,0 +1,154 @@
+import type { Command } from "commander";
+import { type BucklingResult, checkModesOptions, type ModesOptions, type ModesResult } from "../modal/options.js";
+import { directionOf } from "../modal/participation.js";
+import { InputError } from "../runtime/errors.js";
+import type { SparseMatrix } from "../sparse/sparse-matrix.js";
+import { addInputOptions, type InputFlags, storedMatrix } from "./input.js";
+import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
+import { loadProblem } from "./problem.js";
+import { runSolver } from "./run-solver.js";
+import { addSolverOptions, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
+import { prepareVectors, readVectors } from "./vectors.js";
+
+const OPTION_FLAGS = ["k", "range", "buckling", "method", "preconditioner"] as const;
+
+interface ModesFlags extends SolverFlags, InputFlags, Pick<ModesOptions, (typeof OPTION_FLAGS)[number]> {
+  dof?: string;
+  directions?: string;
+  vectors?: string;
+}
+
+const EXAMPLES = `
+Examples:
+  ritz modes job.sti job.mas -k 10               CalculiX matrices; job.dof beside them adds effective masses
+  ritz modes K.mtx M.mtx --range 20,2000         every mode from 20 to 2000 Hz
+  ritz modes K.mtx M.mtx --vectors shapes.csv    the shapes too
+  ritz modes K.mtx G.mtx --buckling              load factors
+  ritz modes block:20x4x4,free -k 10             a structure of the gallery
+
+Exit codes: 0 done, 1 not converged, 2 bad input.`;
+
+export function addModesCommand(program: Command): void {
+  const command = program
+    .command("modes")
+    .description("natural frequencies and mode shapes of a structure, or its buckling loads")
+    .argument("<stiffness>", "K: a file, or a gallery name such as beam:50, which brings its own mass")
+    .argument("[mass]", "M, or with --buckling the geometric stiffness G of K·φ = λ·G·φ")
+    .option("-k <count>", "how many of the lowest modes (default: 6)", parseNumber)
+    .option("--range <f1,f2>", "every mode from f1 to f2 Hz, or between two load factors", parsePair)
+    .option("--buckling", "find load factors")
+    .option("--dof <file>", "each row's node.direction, as CalculiX writes them")
+    .option("--directions <file>", "motions of the supports, one a column, for participation factors")
+    .option("--vectors <file>", "write the shapes, with their labels, to a .csv, .mtx, .npy, .npz or .mat file")
+    .option("--method <name>", "as for eigs")
+    .option("--preconditioner <name>", "as for eigs");
+  addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
+}
+
+async function run(source: string, second: string | undefined, flags: ModesFlags): Promise<void> {
+  const options = pick(flags, OPTION_FLAGS);
+  checkModesOptions(options);
+  const files = await prepareVectors(flags, [source, second, flags.dof, flags.directions]);
+  const { matrix, named, ...loaded } = await loadProblem(source, second, flags);
+  const K = named ? storedMatrix(named, source) : (matrix as SparseMatrix);
+  const M = flags.buckling && second === undefined ? named?.geometric : loaded.M;
+  if (!M) {
+    const missing = flags.buckling ? "geometric stiffness" : "mass matrix";
+    throw new InputError(
+      `${source} has no ${missing}: give one after it, as in ritz modes K.mtx ${flags.buckling ? "G" : "M"}.mtx`,
+    );
+  }
+  const ids = flags.dof === undefined ? loaded.ids : await readLabels(flags.dof, K.rows);
+  const labels = ids?.every((id) => directionOf(id) !== undefined) ? ids : undefined;
+  const fit = { length: K.rows, ids };
+  const columns = flags.directions === undefined ? undefined : await readVectors(flags.directions, fit);
+  const directions = columns && Object.fromEntries(columns.map((column, j) => [`d${j + 1}`, column]));
+
+  const { modes } = await import("../modal/modes.js");
+  await runSolver(
+    flags,
+    (common) => modes(K, M, { ...options, ...common, labels, directions }),
+    async (result, isComplete) => {
+      if (!result) return;
+      if (flags.verbose) printDecisions(result.decisions, result.stats);
+      const isBuckling = "loadFactors" in result;
+      if (!isBuckling && result.doubtful > 0) {
+        console.error(
+          `ritz: the rounding of K's entries could account for the lowest ${plural(result.doubtful, "elastic mode")}. ` +
+            "Write K with more digits, or use a coarser mesh",
+        );
+      }
+      const exact =
+        !isBuckling && isComplete && second === undefined ? exactFrequencies(named?.exact, result) : undefined;
+      if (flags.json) printJson({ ...result, exact }, ["shapes"]);
+      else {
+        if (isBuckling) printLoads(result);
+        else printModes(result, exact);
+        printSummary(result, flags.range);
+      }
+      await files.write(isComplete && result.shapes, {
+        ...fit,
+        values: isBuckling ? result.loadFactors : result.frequencies,
+      });
+    },
+  );
+}
+
+async function readLabels(path: string, rows: number): Promise<string[]> {
+  const [{ decodeDofMap }, { fileChunks }] = await Promise.all([import("../io/read.js"), import("../node/files.js")]);
+  const labels = await decodeDofMap(fileChunks(path), { name: path });
+  if (labels.length !== rows) throw new InputError(`${path} lists ${labels.length} unknowns, but K has ${rows}`);
+  return labels;
+}
+
+function exactFrequencies(
+  exact: ((k: number) => Float64Array) | undefined,
+  { below, frequencies }: ModesResult,
+): Float64Array | undefined {
+  return exact?.(below + frequencies.length)
+    .slice(below)
+    .map((value) => Math.sqrt(value) / (2 * Math.PI));
+}
+
+function printModes(result: ModesResult, exact: Float64Array | undefined): void {
+  const { frequencies, rigid, below, convergedBy } = result;
+  const directions = Object.entries(result.participation);
+  const rows = convergedBy.flatMap((reason, i) => {
+    const cells = [
+      String(below + i + 1),
+      i < rigid ? "0 (rigid body)" : frequencies[i].toPrecision(9),
+      ...(exact ? [exact[i] === 0 ? "0" : exact[i].toPrecision(9)] : []),
+      ...directions.flatMap(([, { factors, cumulative, totalMass }]) => [
+        // What symmetry makes zero should read as zero.
+        factors[i] ** 2 <= 1e-14 * totalMass ? "0" : factors[i].toPrecision(4),
+        `${(100 * cumulative[i]).toFixed(1)}%`,
+      ]),
+    ];
+    return reason ? [cells] : [];
+  });
+  const headings = directions.flatMap(([name]) => [`factor ${name}`, `Σ mass ${name}`]);
+  if (rows.length === 0) return;
+  printTable(["mode", "frequency (Hz)", ...(exact ? ["exact (Hz)"] : []), ...headings], rows);
+  const totals = directions.map(([name, { totalMass }]) => `${name} ${totalMass.toPrecision(6)}`);
+  console.log(totals.length > 0 ? `\nMass free to move: ${totals.join(", ")}.` : "");
+}
+
+function printLoads({ loadFactors, convergedBy }: BucklingResult): void {
+  const rows = convergedBy.flatMap((reason, i) => (reason ? [[String(i + 1), loadFactors[i].toPrecision(9)]] : []));
+  if (rows.length === 0) return;
+  printTable(["mode", "load factor"], rows);
+  console.log(loadFactors.some((factor) => factor < 0) ? "\nA negative factor buckles under the reversed load." : "");
+}
+
+function printSummary(result: ModesResult | BucklingResult, range: readonly number[] | undefined): void {
+  const count = result.convergedBy.filter(Boolean).length;
+  const rigid = "rigid" in result && result.rigid > 0 ? `, ${result.rigid} of them rigid` : "";
+  const check = result.verified === "inertia" ? "An inertia count" : "A random probe";
+  let finding = "shows none missing below the last";
+  if (range && "below" in result) {
+    const lower = range[0] > 0 ? `${result.below} below ${range[0]} Hz and ` : "";
+    finding = `finds ${lower}${result.below + count} up to ${range[1]} Hz, so none is missing`;
+  } else if (range) finding = `shows none missing from ${range[0]} to ${range[1]}`;
+  const verdict = result.verified ? `${check} ${finding}` : "The run stopped early, so some may be missing";
+  console.log(`${plural(count, "mode")}${rigid}. ${verdict}.\n${describeWork(result.stats)}.`);
+}
