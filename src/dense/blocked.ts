@@ -14,11 +14,14 @@ function* panelSteps(A: View, width: number): Generator<[done: number, chunks: n
   }
 }
 
-/** Overwrites A's lower triangle with L, where A = L·Lᵀ. Returns the first pivot that is not positive, or −1. */
+/**
+ * Overwrites A's lower triangle with L, where A = L·Lᵀ, and any rows B below that square with B·L⁻ᵀ.
+ * Returns the first pivot that is not positive, or −1.
+ */
 export function factorCholesky(A: View): number {
   for (const [done, chunks, threads] of panelSteps(A, WIDE_PANEL)) {
-    parallel(threads, "choleskyStep", chunks, done, WIDE_PANEL, A.rows, A.pointer, A.ld);
-    for (let j = done; j < Math.min(done + WIDE_PANEL, A.rows); j++) if (!(A.get(j, j) > 0)) return j;
+    parallel(threads, "choleskyStep", chunks, done, WIDE_PANEL, A.rows, A.cols, A.pointer, A.ld);
+    for (let j = done; j < Math.min(done + WIDE_PANEL, A.cols); j++) if (!(A.get(j, j) > 0)) return j;
   }
   return -1;
 }
@@ -69,4 +72,20 @@ export function solveTriangular(T: View, triangle: "upper" | "lower" | "unit low
   const [isUpper, isUnit] = [triangle === "upper", triangle === "unit lower"];
   kernels().solveFromLeft(isUpper, transpose, isUnit, X.rows, X.cols, T.pointer, T.ld, X.pointer, X.ld);
   return X;
+}
+
+/** C −= X·Yᵀ in the lower triangle. The upper one is left undefined. X and Y have the same leading dimension. */
+export function subtractFromLower(C: View, X: View, Y: View): void {
+  const { rows, cols, ld } = X;
+  const [threads, chunks] = [C.space.threadsFor(rows * rows * cols), cols === 0 ? 0 : Math.ceil(rows / WIDE_PANEL)];
+  parallel(threads, "lowerUpdateChunk", chunks, WIDE_PANEL, rows, cols, X.pointer, Y.pointer, ld, C.pointer, C.ld);
+}
+
+/** Copies the lower triangle to the upper. */
+export function mirrorLower(A: View): void {
+  for (let first = 0; first < A.rows; first += 8) {
+    const end = Math.min(first + 8, A.rows);
+    for (let j = first; j < end; j++) for (let i = first; i < j; i++) A.set(i, j, A.get(j, i));
+    A.part(first, end, end - first).assign(A.part(end, first, A.rows - end, end - first).t);
+  }
 }

@@ -1,7 +1,6 @@
 // The reduction of a symmetric matrix to tridiagonal form, in one stage or by way of a band.
 import { kernels } from "../runtime/kernels.js";
-import { parallel } from "../runtime/pool.js";
-import { factorQr } from "./blocked.js";
+import { factorQr, mirrorLower, subtractFromLower } from "./blocked.js";
 import { PANEL, Reflectors, takeReflector } from "./reflectors.js";
 import type { View } from "./view.js";
 
@@ -14,7 +13,6 @@ export interface Tridiagonal {
 }
 
 const BAND = 32;
-const UPDATE_COLUMNS = 64;
 
 /** Overwrites A, read from its lower triangle. Half the work is in products of the matrix with one vector. */
 export function reduceInOneStage(A: View): Tridiagonal {
@@ -110,17 +108,7 @@ function subtractBothWays(C: View, V: View, W: View): void {
   const { rows, cols } = V;
   const panels = V.space.matrix(rows, 3 * cols);
   for (const [i, part] of [V, W, V].entries()) panels.part(0, i * cols, rows, cols).assign(part);
-  const [threads, chunks] = [C.space.threadsFor(rows * rows * cols), Math.ceil(rows / UPDATE_COLUMNS)];
-  const [x, y] = [panels.pointer, panels.at(0, cols)];
-  parallel(threads, "lowerUpdateChunk", chunks, UPDATE_COLUMNS, rows, 2 * cols, x, y, C.pointer, C.ld);
-}
-
-function mirrorLower(A: View): void {
-  for (let first = 0; first < A.rows; first += 8) {
-    const end = Math.min(first + 8, A.rows);
-    for (let j = first; j < end; j++) for (let i = first; i < j; i++) A.set(i, j, A.get(j, i));
-    A.part(first, end, end - first).assign(A.part(end, first, A.rows - end, end - first).t);
-  }
+  subtractFromLower(C, panels.part(0, 0, rows, 2 * cols), panels.part(0, cols));
 }
 
 function diagonalsOf(A: View, entry: (i: number, j: number) => number): Omit<Tridiagonal, "backTransform"> {

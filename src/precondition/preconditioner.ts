@@ -13,7 +13,10 @@ export interface PreconditionerSettings {
   omega?: number;
   /** `ssor`, `block-jacobi`: how many equal blocks of rows are treated apart. Default 1 and 16. */
   blocks?: number;
-  /** `ict`, `ilut`, `ildlt`: entries below this relative size are dropped. Default 1e-3, 1e-4 and 1e-2. */
+  /**
+   * `ict`, `ilut`, `ildlt`: entries below this relative size are dropped. Default 1e-3, 1e-4 and 1e-2.
+   * `hss`: the relative size of the directions that compression drops. Default 0.1.
+   */
   drop?: number;
   /** `ict`: a second threshold, applied to the finished factor. Default 0. */
   postDrop?: number;

@@ -3,6 +3,7 @@ import { InputError } from "../runtime/errors.js";
 import { type Check, type Checks, checkedLater, checkOptions, integerFrom, oneOf } from "../runtime/options.js";
 import { amg } from "./amg.js";
 import { amli } from "./amli.js";
+import { hss } from "./hss.js";
 import { ic0 } from "./ic0.js";
 import { ict } from "./ict.js";
 import { ildlt } from "./ildlt.js";
@@ -14,7 +15,18 @@ import { blockJacobi, ssor } from "./ssor.js";
 import { needSymmetric, storedOf } from "./subject.js";
 
 export type PreconditionerName =
-  "jacobi" | "block-jacobi" | "ssor" | "ic0" | "ict" | "ilu0" | "ilut" | "ildlt" | "polynomial" | "amg" | "amli";
+  | "jacobi"
+  | "block-jacobi"
+  | "ssor"
+  | "ic0"
+  | "ict"
+  | "ilu0"
+  | "ilut"
+  | "ildlt"
+  | "polynomial"
+  | "amg"
+  | "amli"
+  | "hss";
 
 /** A preconditioner's name, alone or with its settings, as in `{ name: "ssor", omega: 1.5 }`. */
 export type PreconditionerChoice = PreconditionerName | ({ name: PreconditionerName } & PreconditionerSettings);
@@ -58,6 +70,12 @@ export const PRECONDITIONERS: Record<PreconditionerName, Row> = {
     summary: "algebraic multilevel iteration, for M-matrices",
     build: amli,
     settings: ["degree"],
+    symmetric: true,
+  },
+  hss: {
+    summary: "multifrontal Cholesky with its large fronts compressed",
+    build: hss,
+    settings: ["drop"],
     symmetric: true,
   },
 };

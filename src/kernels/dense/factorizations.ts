@@ -9,13 +9,13 @@ import { compactReflectors, reflectChunk, reflectPanel } from "./householder";
 import { halve, solveFromLeft } from "./triangular";
 
 /** Works on the lower triangle. A pivot that is not positive leaves NaN on the diagonal from there on. */
-export function choleskyStep(chunk: i32, done: i32, width: i32, n: i32, a: usize, lda: i32): void {
+export function choleskyStep(chunk: i32, done: i32, width: i32, m: i32, n: i32, a: usize, lda: i32): void {
   const first = done + chunk * width;
   const cols = min(width, n - first);
   const panel = entry(a, lda, first, first);
   const left = entry(a, lda, first, done - width);
-  if (done > 0) gemm(false, true, n - first, cols, width, -1, left, lda, left, lda, 1, panel, lda);
-  if (chunk == 0) choleskyPanel(n - first, cols, panel, lda);
+  if (done > 0) gemm(false, true, m - first, cols, width, -1, left, lda, left, lda, 1, panel, lda);
+  if (chunk == 0) choleskyPanel(m - first, cols, panel, lda);
 }
 
 function choleskyPanel(m: i32, n: i32, a: usize, lda: i32): void {

@@ -39,12 +39,22 @@ export function addTwoColumns(n: i32, first: usize, lda: i32, x: usize, y: usize
 }
 
 /** C −= X·Yᵀ on `width` columns of C's lower triangle, and on their diagonal block. X and Y are n×k. */
-export function lowerUpdateChunk(chunk: i32, width: i32, n: i32, k: i32, x: usize, y: usize, c: usize, ldc: i32): void {
+export function lowerUpdateChunk(
+  chunk: i32,
+  width: i32,
+  n: i32,
+  k: i32,
+  x: usize,
+  y: usize,
+  ld: i32,
+  c: usize,
+  ldc: i32,
+): void {
   // Tall and short panels alternate, so that each thread's run of chunks holds the same work.
   const panels = (n + width - 1) / width;
   const first = width * (chunk & 1 ? panels - 1 - (chunk >> 1) : chunk >> 1);
   const corner = entry(c, ldc, first, first);
-  gemm(false, true, n - first, min(width, n - first), k, -1, at(x, first), n, at(y, first), n, 1, corner, ldc);
+  gemm(false, true, n - first, min(width, n - first), k, -1, at(x, first), ld, at(y, first), ld, 1, corner, ldc);
 }
 
 /**
