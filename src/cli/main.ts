@@ -9,6 +9,7 @@ import { addInfoCommand } from "./info.js";
 import { addModesCommand } from "./modes.js";
 import { addSolveCommand } from "./solve.js";
 import { addSvdsCommand } from "./svds.js";
+import { addTuneCommand } from "./tune.js";
 
 declare const RITZ_VERSION: string;
 
@@ -28,6 +29,7 @@ addGraphCommand(program);
 addInfoCommand(program);
 addConvertCommand(program);
 addGalleryCommand(program);
+addTuneCommand(program);
 
 // A reader such as `head` may close the pipe early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

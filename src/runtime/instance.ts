@@ -1,5 +1,6 @@
 import type { Kernels } from "../generated/kernel-signatures.js";
 import { type Blas, type BlasSearch, loadBlas } from "./blas.js";
+import type { Tiles } from "./profile.js";
 
 /** Each thread's private memory: `kernels/scratch.ts` divides it. */
 export const SCRATCH_BYTES: number = 4 << 20;
@@ -10,6 +11,7 @@ export interface InstanceSetup {
   memory: WebAssembly.Memory;
   scratch: number;
   search: BlasSearch;
+  tiles: Tiles;
 }
 
 /** One thread's instance of the kernels. The BLAS is loaded when a kernel first asks for it. */
@@ -28,6 +30,11 @@ export class KernelInstance {
     const { exports } = new WebAssembly.Instance(setup.module, { env: { memory: setup.memory }, host });
     this.kernels = exports as unknown as Kernels;
     this.kernels.useScratch(setup.scratch);
+    this.useTiles(setup.tiles);
+  }
+
+  useTiles({ tileRows, tileCols, panelRows, panelDepth }: Tiles): void {
+    this.kernels.useTiles(tileRows, tileCols, panelRows, panelDepth);
   }
 
   findBlas(): Blas | null {

@@ -3,6 +3,7 @@ import type { Kernels } from "../generated/kernel-signatures.js";
 import { arena } from "./arena.js";
 import { blasSearch } from "./blas.js";
 import { KernelInstance, SCRATCH_BYTES } from "./instance.js";
+import { loadTiles } from "./profile.js";
 
 let instance: KernelInstance | undefined;
 
@@ -13,6 +14,7 @@ export function kernelInstance(): KernelInstance {
     memory: arena().memory,
     scratch: arena().allocate(SCRATCH_BYTES, "A thread's scratch space"),
     search: blasSearch(import.meta.url),
+    tiles: loadTiles(),
   });
   return instance;
 }

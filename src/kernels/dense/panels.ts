@@ -12,10 +12,10 @@ const GROUP: i32 = 24;
 /** Unpacked, A is read as this many streams, which the processor can still fetch ahead. */
 const STREAMS: i32 = 16;
 
-let tileRows: i32 = 8;
-let tileCols: i32 = 2;
-let panelRows: i32 = 96;
-let panelDepth: i32 = 256;
+let tileRows: i32 = 0;
+let tileCols: i32 = 0;
+let panelRows: i32 = 0;
+let panelDepth: i32 = 0;
 
 /** Sets this thread's shapes, which runtime/profile.ts has checked. */
 export function useTiles(rowsInTile: i32, colsInTile: i32, rowsInPanel: i32, depth: i32): void {
