@@ -27,6 +27,7 @@ const OPTION_FLAGS = [
   "s",
   "basis",
   "reorthogonalization",
+  "orthogonalization",
   "inner",
   "deflation",
   "shiftRule",
@@ -70,6 +71,7 @@ export function addEigsCommand(program: Command): void {
     .option("--block-size <count>", "vectors that advance together", parseNumber)
     .option("-s <count>", "steps between two orthogonalizations", parseNumber)
     .option("--basis <name>", "the polynomials of those steps: newton (the default) or monomial")
+    .option("--orthogonalization <name>", "the QR method for each new block, such as tsqr or cholqr2")
     .option("--reorthogonalization <name>", "full (the default), periodic, selective or local")
     .option("--inner <name>", "the inner solver: cg, symmlq or cgs")
     .option("--deflation <name>", "for inverse-free: restriction (the default) or wielandt")

@@ -1,6 +1,7 @@
 import { REORTHOGONALIZATIONS } from "../krylov/reorthogonalization.js";
 import { INNER_NAMES } from "../linear/inner-solve.js";
 import { isGiven } from "../linear/options.js";
+import { QR_METHODS } from "../ortho/qr/table.js";
 import { checkChoice, type PreconditionerChoice } from "../precondition/table.js";
 import { RUN_CHECKS, type RunOptions } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
@@ -90,6 +91,7 @@ const CHECKS: Checks<EigshOptions> = {
   blockSize: integerFrom(1),
   s: integerFrom(1),
   basis: oneOf(["newton", "monomial"]),
+  orthogonalization: oneOf(Object.keys(QR_METHODS)),
   reorthogonalization: oneOf(REORTHOGONALIZATIONS),
   inner: oneOf(INNER_NAMES),
   deflation: oneOf(["restriction", "wielandt"]),

@@ -11,6 +11,7 @@ import {
 } from "../dense/small.js";
 import { type Eigensystem, symmetricEigen } from "../dense/symmetric-eigen.js";
 import { type Geometry, orthonormalize, project } from "../ortho/orthonormalize.js";
+import type { QrMethod } from "../ortho/qr/table.js";
 import type { Scope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import { type DenseMatrix, zeros } from "../space/dense-matrix.js";
@@ -38,6 +39,7 @@ export interface LanczosSetup {
   sample: (column: Block) => void;
   /** Orthogonalizes new vectors only against their neighbours and the locked ones. The rest is up to the caller. */
   isLocal?: boolean;
+  orthogonalization?: QrMethod | undefined;
 }
 
 const ONE_STEP: NewtonBasis = { shifts: [0], scale: 1 };
@@ -99,6 +101,7 @@ export class LanczosFactorization {
     const { C, R } = orthonormalize(geometry, [...locked(), vectors.slice(known - against, known)], W, {
       recent,
       replace: sample,
+      method: this.setup.orthogonalization,
     });
     geometry.trim?.(W, 1);
     geometry.space.run.enter(phase);

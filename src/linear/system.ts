@@ -20,7 +20,7 @@ export interface MethodOptions {
   s?: number;
   /** `s-step-gmres`: the polynomials that generate them. Default `"newton"`. */
   basis?: BasisName;
-  /** The GMRES family: how the basis is orthogonalized. Default `"auto"`. */
+  /** The GMRES family, `block-cg`, `block-bicg`: a block scheme, or a method of `qr`. Default `"auto"`. */
   orthogonalization?: "auto" | OrthogonalizationName;
   /** `s-step-gmres`: the steps between second stages of the two-stage scheme. Default: `restart`. */
   panel?: number;

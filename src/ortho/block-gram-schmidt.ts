@@ -6,6 +6,8 @@ import { zeros } from "../space/dense-matrix.js";
 import { largestMagnitude } from "../space/scaling.js";
 import type { Space } from "../space/space.js";
 import { type Coefficients, orthonormalize } from "./orthonormalize.js";
+import { tryQr } from "./qr/in-solver.js";
+import { QR_METHODS, type QrMethod } from "./qr/table.js";
 
 /**
  * Orthonormalizes the columns of V from `known` on against those before and each other, in place. It stops before a
@@ -13,7 +15,7 @@ import { type Coefficients, orthonormalize } from "./orthonormalize.js";
  */
 export type BlockScheme = (space: Space, V: Block, known: number) => Coefficients;
 
-export type OrthogonalizationName = "mgs" | "bcgs2" | "bcgs-pip2" | "two-stage";
+export type OrthogonalizationName = Exclude<QrMethod, "auto"> | "bcgs2" | "bcgs-pip2" | "two-stage";
 
 interface Row {
   summary: string;
@@ -23,6 +25,7 @@ interface Row {
 }
 
 export const BLOCK_SCHEMES: Record<OrthogonalizationName, Row> = {
+  ...qrSchemes(),
   mgs: {
     summary: "modified Gram-Schmidt: one global sum for each pair of vectors",
     orthogonalize: modifiedGramSchmidt,
@@ -111,6 +114,25 @@ function choleskyQr(space: Space, V: Block, known: number): Coefficients {
 
 function bcgs2(space: Space, V: Block, known: number): Coefficients {
   return trusted([projectBlock, choleskyQr, choleskyQr, projectBlock, choleskyQr].reduce(inTurn)(space, V, known));
+}
+
+/** Block Gram-Schmidt twice, with each method of `qr` inside. A block that the method cannot factor is halved. */
+function qrSchemes(): Record<Exclude<QrMethod, "auto">, Row> {
+  const rowOf = (method: QrMethod): Row => {
+    const within: BlockScheme = (space, V, known) => {
+      for (let kept = V.cols - known; ; kept >>= 1) {
+        const R = kept === 0 ? zeros(0, 0) : tryQr(space, V.slice(known, known + kept), method);
+        if (R) return { C: zeros(known, kept), R };
+      }
+    };
+    const twice = [projectBlock, within, projectBlock, within].reduce(inTurn);
+    return {
+      summary: `block Gram-Schmidt twice, with ${method}`,
+      orthogonalize: (...block) => trusted(twice(...block)),
+    };
+  };
+  const named = (Object.keys(QR_METHODS) as QrMethod[]).filter((method) => method !== "auto");
+  return Object.fromEntries(named.map((method) => [method, rowOf(method)])) as Record<QrMethod, Row>;
 }
 
 function modifiedGramSchmidt(space: Space, V: Block, known: number): Coefficients {

@@ -5,6 +5,8 @@ import { type DenseMatrix, zeros } from "../space/dense-matrix.js";
 import type { Operator } from "../space/operator.js";
 import { EPSILON } from "../space/scaling.js";
 import { type Blocks, columnsOf, listOf, type Space } from "../space/space.js";
+import { tryQr } from "./qr/in-solver.js";
+import type { QrMethod } from "./qr/table.js";
 
 /** A space with the inner product xᵀ·metric·y, or the plain one without a metric. */
 export interface Geometry {
@@ -27,6 +29,8 @@ export interface OrthonormalizeOptions {
   recent?: number;
   /** Fills a column that lost its direction. By default, with random entries. */
   replace?: (column: Block) => void;
+  /** Factors the projected block by this method of `qr`. */
+  method?: QrMethod | undefined;
 }
 
 const MOST_PASSES = 4;
@@ -52,6 +56,8 @@ export function orthonormalize(
   const total = { C: zeros(size, W.cols), R: identity(W.cols) };
   if (W.cols === 0) return total;
   const fits = size + W.cols <= geometry.dimension;
+  const { method = "auto" } = options;
+  if (fits && method !== "auto" && byMethod(geometry, basis, W, total, method)) return total;
   if (!(fits && runPasses(geometry, basis, W, total, options.recent ?? size))) {
     absorb(total, columnByColumn(geometry, basis, W, options));
   }
@@ -74,6 +80,21 @@ export function project(geometry: Geometry, basis: Blocks, W: Block): DenseMatri
   const C = innerProducts(geometry, basis, W);
   geometry.space.update(W, basis, C, -1, 1);
   return C;
+}
+
+/**
+ * Block Gram-Schmidt twice, with the method inside. False when W still needs the ordinary passes: because it has lost
+ * rank, or because the methods know only the plain inner product, in which they prepare it for a metric's.
+ */
+function byMethod(geometry: Geometry, basis: Blocks, W: Block, total: Coefficients, method: QrMethod): boolean {
+  const pass = (): DenseMatrix | undefined => {
+    const C = project(geometry, basis, W);
+    const R = tryQr(geometry.space, W, method);
+    absorb(total, { C, R: R ?? identity(W.cols) });
+    return R;
+  };
+  const R = pass() && !geometry.metric && pass();
+  return !!R && R.data.every((entry, at) => at % (R.rows + 1) !== 0 || entry ** 2 >= CALM_PIVOT);
 }
 
 /** False when W has lost rank, or nearly. `total` accounts for what was done to W either way. */

@@ -41,6 +41,7 @@ export class KrylovCycle {
       locked: () => found.locked,
       sample: transform.sample,
       isLocal,
+      orthogonalization: tuning.orthogonalization,
     };
     [this.task, this.planner, this.scope, this.cycleScope] = [task, planner, scope, scope.child()];
     this.judge = new RitzJudge(task);

@@ -69,6 +69,7 @@ export const METHODS: Record<MethodName, MethodRow> = {
     "s",
     "basis",
     "reorthogonalization",
+    "orthogonalization",
   ]),
   "implicit-restart": onTransform("Lanczos, restarted by QR steps with exact shifts", implicitRestart, []),
   "explicit-restart": {
@@ -76,6 +77,7 @@ export const METHODS: Record<MethodName, MethodRow> = {
       "s",
       "basis",
       "reorthogonalization",
+      "orthogonalization",
     ]),
     prefersInverse: true,
   },
@@ -83,14 +85,14 @@ export const METHODS: Record<MethodName, MethodRow> = {
     summary: "locally optimal block preconditioned conjugate gradients",
     run: onPencil(lobpcg),
     meets: ENDS,
-    options: ["blockSize"],
+    options: ["blockSize", "orthogonalization"],
     preconditioner: "amg",
   },
   bsppcg: {
     summary: "a moving block smaller than k, with shifted preconditioning",
     run: onPencil(bsppcg),
     meets: ["singular M", "no factorization"],
-    options: ["blockSize"],
+    options: ["blockSize", "orthogonalization"],
     preconditioner: "ict",
   },
   davidson: {

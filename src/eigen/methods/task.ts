@@ -1,3 +1,4 @@
+import type { QrMethod } from "../../ortho/qr/table.js";
 import type { Steps } from "../../runtime/driver.js";
 import type { Block } from "../../space/block.js";
 import type { Found } from "../found.js";
@@ -18,6 +19,8 @@ export interface Tuning {
   basis?: "newton" | "monomial" | undefined;
   /** `lanczos`, `explicit-restart`: how a single vector is kept orthogonal to the older ones. Default `"full"`. */
   reorthogonalization?: "full" | "periodic" | "selective" | "local" | undefined;
+  /** `lanczos`, `explicit-restart`, `lobpcg`, `bsppcg`: the method of `qr` that factors each new block. */
+  orthogonalization?: QrMethod | undefined;
   /** The inner solver of `jacobi-davidson`, of `rqi`, and of shift-invert without a factorization. */
   inner?: "cg" | "symmlq" | "cgs" | undefined;
   /** `inverse-free`: how converged pairs are kept out. Default `"restriction"`. */

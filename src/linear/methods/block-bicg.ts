@@ -19,7 +19,7 @@ export function* blockBicg(system: System): Steps<void> {
     space.transform(directions, beta);
     space.combine(directions, [1, directions], [1, residuals]);
   };
-  let weights = factorBlock(space, W);
+  let weights = factorBlock(system, W);
   for (const block of [shadow, P, shadowP]) space.copy(block, W);
   for (let rho = space.gram(shadow, W); ; ) {
     A.apply(P, Q);
@@ -29,13 +29,13 @@ export function* blockBicg(system: System): Steps<void> {
     if (!alpha || !shadowAlpha) return void monitor.fail("breakdown", BREAKDOWN);
     space.update(X, P, multiply(alpha, weights), 1, 1);
     space.update(W, Q, alpha, -1, 1);
-    const zeta = factorBlock(space, W);
+    const zeta = factorBlock(system, W);
     weights = multiply(zeta, weights);
     if (yield* monitor.step(columnNorms(weights))) return;
 
     transposed.apply(shadowP, Q);
     space.update(shadow, Q, shadowAlpha, -1, 1);
-    const shadowZeta = factorBlock(space, shadow);
+    const shadowZeta = factorBlock(system, shadow);
     const next = space.gram(shadow, W);
     const beta = solveSmall(rho, multiply(shadowZeta, next, true), LEAST_PIVOT);
     const shadowBeta = solveSmall(transposeSmall(rho), multiply(zeta, transposeSmall(next), true));

@@ -3,10 +3,11 @@
 // block conjugate gradients", 2001.
 import { cholesky, columnNorm, multiply, range } from "../../dense/small.js";
 import { orthonormalize } from "../../ortho/orthonormalize.js";
+import { QR_METHODS, type QrMethod } from "../../ortho/qr/table.js";
 import type { Steps } from "../../runtime/driver.js";
+import { InputError } from "../../runtime/errors.js";
 import type { Block } from "../../space/block.js";
 import type { DenseMatrix } from "../../space/dense-matrix.js";
-import type { Space } from "../../space/space.js";
 import { solveSmall } from "../small-systems.js";
 import { blocksLike, preconditioned, type System } from "../system.js";
 import { INDEFINITE, INDEFINITE_PRECONDITIONER } from "./conjugate.js";
@@ -16,7 +17,7 @@ export function* blockCg(system: System): Steps<void> {
   let [P, Q] = blocksLike(system, 2);
   const Z = preconditioned(system, W);
   const isDefinite = (G: DenseMatrix): boolean => cholesky(G, new Float64Array(G.rows)) !== undefined;
-  let weights = factorBlock(space, W);
+  let weights = factorBlock(system, W);
   M?.apply(W, Z);
   space.copy(P, Z);
   for (let rho = space.gram(W, Z); ; ) {
@@ -32,7 +33,7 @@ export function* blockCg(system: System): Steps<void> {
       );
     space.update(X, P, multiply(alpha, weights), 1, 1);
     space.update(W, Q, alpha, -1, 1);
-    const zeta = factorBlock(space, W);
+    const zeta = factorBlock(system, W);
     weights = multiply(zeta, weights);
     if (yield* monitor.step(columnNorms(weights))) return;
 
@@ -45,8 +46,11 @@ export function* blockCg(system: System): Steps<void> {
 }
 
 /** Makes W orthonormal, and returns what it must be multiplied by to be as it was. A lost direction is replaced. */
-export function factorBlock(space: Space, W: Block): DenseMatrix {
-  return orthonormalize({ space, dimension: space.dimension }, [], W).R;
+export function factorBlock({ space, options: { orthogonalization = "auto" } }: System, W: Block): DenseMatrix {
+  if (!Object.hasOwn(QR_METHODS, orthogonalization)) {
+    throw new InputError(`orthogonalization: "${orthogonalization}" is only for the GMRES family. Use a method of qr`);
+  }
+  return orthonormalize({ space, dimension: space.dimension }, [], W, { method: orthogonalization as QrMethod }).R;
 }
 
 export function columnNorms(A: DenseMatrix): number[] {

@@ -103,7 +103,13 @@ export const METHODS: Record<MethodName, MethodRow> = {
     takes: ["smoothing"],
   },
   "cg-three-term": { summary: "cg without search directions", run: cgThreeTerm, symmetric: true, takes: ["smoothing"] },
-  "block-cg": { summary: "cg on all right-hand sides in one space", run: blockCg, symmetric: true, block: true },
+  "block-cg": {
+    summary: "cg on all right-hand sides in one space",
+    run: blockCg,
+    takes: ["orthogonalization"],
+    symmetric: true,
+    block: true,
+  },
   "seed-cg": {
     summary: "cg on one system at a time, projecting the others",
     run: seedCg,
@@ -147,7 +153,12 @@ export const METHODS: Record<MethodName, MethodRow> = {
   gcr: { summary: "generalized conjugate residuals", run: gcr, preconditions: true },
   gmresr: { summary: "gcr around an inner gmres", run: gmresr, preconditions: true, takes: ["inner"] },
   bicg: { summary: "biconjugate gradients", run: bicg, takes: ["smoothing"] },
-  "block-bicg": { summary: "bicg on all right-hand sides in one space", run: blockBicg, block: true },
+  "block-bicg": {
+    summary: "bicg on all right-hand sides in one space",
+    run: blockBicg,
+    takes: ["orthogonalization"],
+    block: true,
+  },
   cgs: { summary: "bicg squared, without the transpose", run: cgs, takes: ["smoothing"] },
   bicgstab: { summary: "stabilized bicg, without the transpose", run: bicgstab, takes: ["smoothing"] },
   // Smoothing gives the iterates of Freund and Nachtigal's QMR without look-ahead, and of Freund's TFQMR.

@@ -48,13 +48,14 @@ export class Subspace {
 
   /** Adds W's directions, as far as the space has room. A column that brings nothing new is replaced by a random one. */
   append(W: Block): void {
-    const { space, geometry } = this.descent;
+    const { space, geometry, round } = this.descent;
+    const method = round.tuning.orthogonalization;
     const before = this.size;
     this.size = Math.min(before + W.cols, geometry.dimension - columnsOf(this.locked()));
     if (this.size <= before) return;
     const [fresh, image] = [this.V.slice(before), this.AV.slice(before)];
     space.copy(fresh, W.slice(0, fresh.cols));
-    orthonormalize(geometry, [...this.locked(), this.V.slice(0, before)], fresh);
+    orthonormalize(geometry, [...this.locked(), this.V.slice(0, before)], fresh, { method });
     this.A.apply(fresh, image);
 
     const [H, border] = [zeros(this.size, this.size), space.gram(this.V, image)];
