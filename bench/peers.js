@@ -25,6 +25,7 @@ export function newestSciPy() {
 }
 
 export function timePeer(workload, peer) {
+  if (peer === "ml-matrix") return runJson(process.execPath, [here("ml-matrix.js"), workload]);
   const args = [here("peers.py"), workload, peer];
   const threads = (count) => ({ OPENBLAS_NUM_THREADS: String(count), OMP_NUM_THREADS: String(count) });
   if (!/^(slepc|petsc)/.test(peer)) return runJson(newestSciPy()?.python ?? SYSTEM_PYTHON, args, threads(CORES));

@@ -26,6 +26,12 @@ def plate(a, b):
     stiff, mass = (lambda n: band(n, -1, 2)), (lambda n: band(n, 1 / 6, 4 / 6))
     return dict(A=(sp.kron(stiff(a), mass(b)) + sp.kron(mass(a), stiff(b))).tocsr(), M=sp.kron(mass(a), mass(b)).tocsr(), k=20)
 
+def scattered(rows, cols, each):
+    state, draws = 1, np.empty(2 * rows * each)
+    for i in range(len(draws)): draws[i] = state = state * 48271 % 2147483647
+    places, values = (draws / 2147483647).reshape(2, -1)
+    return sp.csr_matrix((2 * values - 1, (np.arange(rows * each) // each, (cols * places).astype(int))), shape=(rows, cols))
+
 WORKLOADS = {
     "squares": lambda: dict(A=sp.diags(np.arange(1, 10001.0) ** 2).tocsr(), k=100),
     "cube": lambda: dict(A=grid(30, 30, 30), k=20),
@@ -36,6 +42,7 @@ WORKLOADS = {
     "mesh": lambda: dict(A=graph("mdual.graph.gz"), k=11, singular=True),
     "poisson": lambda: dict(A=grid(100, 100, 100), rtol=1e-8),
     "gmres": lambda: dict(A=grid(100, 100, 100), rtol=1e-6),
+    "svds": lambda: dict(A=scattered(100000, 20000, 10), k=20),
     "tall": lambda: dict(V=np.asfortranarray(np.random.default_rng(1).standard_normal((10**6, 32)))),
 }
 PETSC_OPTIONS = {
@@ -91,6 +98,11 @@ def with_scipy(w, peer):
             from scipy.linalg import blas, cholesky
             for copy in (True, False): V = blas.dtrmm(1, np.linalg.inv(cholesky(V.T @ V)), V, side=1, overwrite_b=not copy)
         return dict(seconds=timed(run)[0])
+    if peer in ("scipy-arpack", "scipy-propack"):
+        # svds squares the tolerance for ARPACK, and PROPACK's default basis is too short to converge.
+        options = dict(tol=TOL**0.5) if peer == "scipy-arpack" else dict(tol=TOL, solver="propack", maxiter=1000)
+        seconds, (_, values, _) = timed(lambda: sl.svds(w["A"], w["k"], **options))
+        return dict(seconds=seconds, values=sorted(values, reverse=True))
     if peer == "scipy-cg":
         b = w["A"] @ np.ones(w["A"].shape[0])
         name = "rtol" if "rtol" in inspect.signature(sl.cg).parameters else "tol"

@@ -1,3 +1,4 @@
+import { DENSE_WORKLOADS } from "./dense.js";
 import { EIGEN_WORKLOADS } from "./eigen.js";
 import { LINEAR_WORKLOADS } from "./linear.js";
 
@@ -12,4 +13,5 @@ import { LINEAR_WORKLOADS } from "./linear.js";
 export const WORKLOADS = {
   ...EIGEN_WORKLOADS,
   ...LINEAR_WORKLOADS,
+  ...DENSE_WORKLOADS,
 };
