@@ -1,4 +1,4 @@
-// Fialko and Karpilovskyi, Block subspace projection preconditioned conjugate gradient method for structural modal
+// Fialko and Karpilovskiy, Block subspace projection preconditioned conjugate gradient method for structural modal
 // analysis, 2017. A converged vector leaves the block and a fresh one joins, so the block can be smaller than k.
 import { range } from "../../dense/small.js";
 import type { Steps } from "../../runtime/driver.js";

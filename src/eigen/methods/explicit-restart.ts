@@ -1,6 +1,7 @@
 // Lanczos that starts over from the first unconverged Ritz vector, and locks those before it. Gustafsson, Demmel and
 // Holmgren, Numerical evaluation of the communication-avoiding Lanczos algorithm, 2012. With shift-invert, it is the
-// inverse variant of "Generalized-restart Lanczos method for Schrödinger equation in semiconductor simulation".
+// inverse variant of Zhang and Guo, Generalized-restart Lanczos method for Schrödinger equation in semiconductor
+// simulation, 2015.
 import type { Steps } from "../../runtime/driver.js";
 import { runCycles } from "./krylov-cycle.js";
 import type { EigenTask } from "./task.js";

@@ -62,7 +62,7 @@ export class KrylovCycle {
       const isFull = planner.stepsLeft(basis) === 0;
       const ritz = isFull || planner.isWorthLooking(basis, steps) ? basis.ritzPairs(isFull) : undefined;
       const verdict = ritz && judge.assess(ritz);
-      if (verdict && (verdict.isFinal || basis.width === 0)) return this.deliver(({ converged }) => converged);
+      if (verdict && (verdict.isFinal || basis.width === 0)) return this.deliver(() => verdict.converged);
       yield judge.progress(sound);
       if (ritz && verdict && isFull) return this.endCycle(ritz, verdict);
     }

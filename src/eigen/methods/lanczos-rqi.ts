@@ -1,5 +1,6 @@
-// "A process for solving a few extreme eigenpairs of large sparse positive definite generalized eigenvalue problem", in
-// its form with short cycles. Inverse iteration with shifts that close in from outside leaves an error made mostly of
+// Yu and Axelsson, A process for solving a few extreme eigenpairs of large sparse positive definite generalized
+// eigenvalue problem, in its form with short cycles.
+// Inverse iteration with shifts that close in from outside leaves an error made mostly of
 // the next eigenvectors, so the Lanczos vectors from it are good starts for Rayleigh quotient iteration.
 import { range } from "../../dense/small.js";
 import { ThreeTermLanczos } from "../../krylov/three-term-lanczos.js";

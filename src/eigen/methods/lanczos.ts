@@ -7,11 +7,16 @@ import { explicitRestart } from "./explicit-restart.js";
 import { runCycles } from "./krylov-cycle.js";
 import type { EigenTask } from "./task.js";
 
-export function lanczos(task: EigenTask): Steps<void> {
+/** With a `fixedLimit`, the basis has that size in every cycle, as in the original method. */
+export function lanczos(task: EigenTask, fixedLimit?: number): Steps<void> {
   // A thick restart needs an orthogonal basis, which local orthogonalization does not give.
   if (task.tuning.reorthogonalization === "local") return explicitRestart(task);
-  return runCycles(task, (cycle, { ritz, verdict }) => {
-    cycle.lock(ritz, verdict.order.slice(0, verdict.converged));
-    cycle.basis.shrink(ritz, cycle.planner.restart(ritz, verdict));
-  });
+  return runCycles(
+    task,
+    (cycle, { ritz, verdict }) => {
+      cycle.lock(ritz, verdict.order.slice(0, verdict.converged));
+      cycle.basis.shrink(ritz, cycle.planner.restart(ritz, verdict));
+    },
+    fixedLimit,
+  );
 }

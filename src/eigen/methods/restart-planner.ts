@@ -27,6 +27,7 @@ export class RestartPlanner {
   /** The size at which this cycle ends. */
   private limit: number;
   private readonly task: EigenTask;
+  private readonly isFixed: boolean;
   private workSinceLook = 0;
   private lastCycle = { residual: Infinity, steps: 0 };
   private sizes = { sum: 0, count: 0 };
@@ -41,6 +42,7 @@ export class RestartPlanner {
       ? 1
       : (tuning.blockSize ?? Math.min(start?.cols || 1, Math.ceil((tuning.basisSize ?? affordable) / 4)));
     this.task = task;
+    this.isFixed = fixedLimit !== undefined;
     this.blockSize = Math.min(block, room);
     this.capacity = Math.min(
       room,
@@ -104,6 +106,7 @@ export class RestartPlanner {
   }
 
   private candidateLimits(kept: number): number[] {
+    if (this.isFixed) return [this.capacity];
     const shortest = Math.min(this.capacity, kept + Math.max(12 * this.blockSize, Math.ceil(kept / 2)));
     return [0, 0.15, 0.3, 0.6, 1].map((share) => Math.round(shortest + share * (this.capacity - shortest)));
   }

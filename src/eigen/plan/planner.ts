@@ -98,8 +98,8 @@ export class Planner {
   }
 
   /**
-   * The driver for the lowest states in "Generalized-restart Lanczos method for Schrödinger equation in semiconductor
-   * simulation": estimate the ground state, and invert at zero, or at twice the estimate if that is negative.
+   * The driver for the lowest states of Zhang and Guo (2015):
+   * estimate the ground state, and invert at zero, or at twice the estimate if that is negative.
    */
   *forLowestStates(wanted: Wanted, k: number): Steps<Transform> {
     const { problem, shifts } = this;
