@@ -10,4 +10,11 @@ export const PAPERS = {
   eijkhout: "eijkhout.js",
   "ca-gmres": "ca-gmres.js",
   higgins: "higgins-gmres.js",
+  gustafsson: "gustafsson-demmel-holmgren.js",
+  "yamazaki-wu": "yamazaki-wu.js",
+  "yamazaki-bai": "yamazaki-bai-simon-wang-wu.js",
+  bergamaschi: "bergamaschi-bozzo.js",
+  liang: "liang-ye.js",
+  morgan: "morgan-scott.js",
+  yu: "yu-axelsson.js",
 };
