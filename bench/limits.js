@@ -1,4 +1,5 @@
 // How far ritz is from what the machine allows, and how it grows.
+import { basename } from "node:path";
 import { build } from "esbuild";
 import { here, medianRun, printTable, runJson, showMegabytes, showRatio, timeRitz } from "./measure.js";
 
@@ -38,7 +39,7 @@ export async function run({ repeats }) {
 
 /** The kernels are not exported, so a script that times one is bundled from the source. */
 export async function bundle(name) {
-  const outfile = here(`../node_modules/.cache/ritz/${name.replace(/js$/, "mjs")}`);
+  const outfile = here(`../node_modules/.cache/ritz/${basename(name).replace(/[jt]s$/, "mjs")}`);
   await build({ entryPoints: [here(name)], outfile, bundle: true, format: "esm", platform: "node" });
   return outfile;
 }
