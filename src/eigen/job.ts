@@ -38,7 +38,8 @@ export class Job {
   private tools: Toolbox;
   private start: Block | undefined;
   private k = 0;
-  private method: MethodName | "dense";
+  private method: MethodName;
+  private isDense = false;
   private latest: Search | undefined;
 
   constructor(problem: Problem, options: EigshOptions) {
@@ -63,7 +64,7 @@ export class Job {
   *run(): Steps<Verification> {
     const { problem, found, planner, wanted, interval } = this;
     const { run } = problem;
-    if (METHODS[this.method as MethodName].refinesOnly) return yield* this.runRefinement();
+    if (METHODS[this.method].refinesOnly) return yield* this.runRefinement();
     if (!interval) this.k = yield* chooseK(problem, found, planner.pencil, this.options);
     const needsBand = !planner.mayInvert && (interval !== undefined || wanted.kind === "nearest");
     if (this.mayGoDense() && isDenseCheaper(problem.space.dimension, this.k, needsBand))
@@ -71,9 +72,7 @@ export class Job {
     if (interval) return yield* this.runInterval(interval);
     found.reserve(this.k);
     if (this.isFreeToChoose() && (yield* this.tryPreconditioning())) return this.check.used;
-    const transform = METHODS[this.method as MethodName].transformed
-      ? yield* run.during("plan", this.planTransform())
-      : undefined;
+    const transform = METHODS[this.method].transformed ? yield* run.during("plan", this.planTransform()) : undefined;
     try {
       yield* search(this.searchFor(wanted, this.k, { transform }));
     } catch (error) {
@@ -84,11 +83,11 @@ export class Job {
   }
 
   result(verified: Verification): EigshResult {
-    const { problem, found, interval, method } = this;
+    const { problem, found, interval } = this;
     const chosen = interval ? pairsInside(found, interval) : found.best(this.wanted, this.k);
     const how = {
       verified: this.options.verify !== false && verified,
-      method,
+      method: this.isDense ? "dense" : this.method,
       transform: this.latest?.transform?.name ?? "none",
     };
     return collectResult(problem.run, { problem, found, chosen, ...how });
@@ -115,7 +114,7 @@ export class Job {
   }
 
   private requireSuited(...discovered: Demand[]): void {
-    checkDemands(this.method as MethodName, [
+    checkDemands(this.method, [
       ...demandsOf(this.problem, this.options, this.planner.pencil !== undefined),
       ...discovered,
     ]);
@@ -137,9 +136,7 @@ export class Job {
     const k = this.k + this.found.deflated.cols;
     if (planner.needsInnerSolves && wanted.kind !== "magnitude")
       return shiftInvertByInnerSolves(problem, tools, wanted, k, this.options);
-    return METHODS[this.method as MethodName].prefersInverse
-      ? planner.forLowestStates(wanted, k)
-      : planner.plan(wanted, k);
+    return METHODS[this.method].prefersInverse ? planner.forLowestStates(wanted, k) : planner.plan(wanted, k);
   }
 
   /** LOBPCG, if the caller named a preconditioner or multigrid looks best. False if it was not tried, or crawled. */
@@ -185,7 +182,7 @@ export class Job {
 
   private *runDense(): Steps<Verification> {
     const { problem, found, wanted, interval, k } = this;
-    this.method = "dense";
+    this.isDense = true;
     problem.run.decisions.push("A dense solve: the matrix is small, or much of its spectrum is wanted");
     const margin = 1e-12 * problem.A.norm;
     yield* solveDense(problem, found, (values) => {
@@ -218,7 +215,7 @@ export class Job {
 
   private searchFor(wanted: Wanted, k: number, parts: Partial<Search>): Search {
     const { problem, found, options: tuning, start, tools } = this;
-    const method = METHODS[this.method as MethodName].run;
+    const method = METHODS[this.method].run;
     this.start = undefined;
     this.latest = {
       problem,
