@@ -1,4 +1,7 @@
 export { eigsh } from "./eigen/eigsh.js";
+export { eigs } from "./eigen/general/eigs.js";
+export type { EigsOptions } from "./eigen/general/options.js";
+export type { EigsResult } from "./eigen/general/result.js";
 export type { EigshOptions } from "./eigen/options.js";
 export type { EigshResult } from "./eigen/result.js";
 export type { SvdsOptions } from "./eigen/svd/options.js";
@@ -16,5 +19,6 @@ export type { Progress } from "./runtime/driver.js";
 export { ConvergenceError, InputError } from "./runtime/errors.js";
 export type { Stats } from "./runtime/run.js";
 export type { LinearOperator } from "./space/callback-operator.js";
+export type { ComplexVector } from "./space/complex.js";
 export type { DenseMatrix } from "./space/dense-matrix.js";
 export { SparseMatrix } from "./sparse/sparse-matrix.js";

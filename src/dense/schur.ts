@@ -117,8 +117,8 @@ function discriminantOf([a, b, c, d]: TwoByTwo): [half: number, discriminant: nu
   return [half, (half / size) ** 2 + Math.sign(b) * Math.sign(c) * (mean / size) ** 2, size];
 }
 
-/** Makes the 2×2 block at k triangular if its eigenvalues are real, and its diagonal entries equal if not. */
-function standardizeBlock(H: View, k: number, Q: View | undefined): void {
+/** @internal Makes the 2×2 block at k triangular if its eigenvalues are real, and its diagonal entries equal if not. */
+export function standardizeBlock(H: View, k: number, Q: View | undefined): void {
   if (discriminantOf(blockAt(H, k))[1] < 0) {
     const [a, b, c, d] = blockAt(H, k);
     const angle = a === d ? 0 : Math.atan((d - a) / (b + c)) / 2;

@@ -1,0 +1,66 @@
+import { InputError } from "../../runtime/errors.js";
+import type { Run, Stats } from "../../runtime/run.js";
+import { withScope } from "../../runtime/scope.js";
+import { type ComplexVector, fixPhase } from "../../space/complex.js";
+import type { Pair, PartialSchur } from "./partial-schur.js";
+import type { Problem } from "./problem.js";
+
+export interface EigsResult {
+  /** Sorted by real part, then by imaginary part. */
+  values: ComplexVector;
+  /** Of length one, and in general not orthogonal. Each one's first entry of largest modulus is real and positive. */
+  vectors: ComplexVector[];
+  /** ‖Ax − λx‖ for each pair, against the caller's matrix. */
+  residuals: Float64Array;
+  /** `"rounding"` where the residual stopped falling at rounding level. `null` occurs only in a partial result. */
+  convergedBy: ("tolerance" | "rounding" | null)[];
+  /** How it was shown that no eigenvalue was skipped: all were computed, or a random probe ruled one out. */
+  verified: "dense" | "probe" | false;
+  /** `"arnoldi"` or `"dense"`. */
+  method: string;
+  /** `"none"`, `"shift-invert"` or `"chebyshev"`. */
+  transform: string;
+  /** What was chosen and why, for people to read. The wording may change. */
+  decisions: string[];
+  stats: Stats;
+}
+
+/** @internal An eigenpair in ordinary memory and the caller's units. */
+export interface Eigenpair extends Omit<Pair, "coordinates"> {
+  vector: ComplexVector;
+}
+
+/** @internal */
+export function exportPairs({ space, scale }: Problem, found: PartialSchur, pairs: readonly Pair[]): Eigenpair[] {
+  return withScope((scope) => {
+    const work = space.block(2, scope);
+    return pairs.map((pair) => {
+      const X = found.form(pair, work);
+      if (pair.im < 0) space.combine(X.column(1), [-1, X.column(1)]);
+      const vector = { re: X.entries(0).slice(), im: X.cols > 1 ? X.entries(1).slice() : new Float64Array(X.rows) };
+      // Adding zero turns −0 into 0.
+      const [re, im, residual] = [pair.re, pair.im, pair.residual].map((part) => part / scale + 0);
+      if (!Number.isFinite(re) || !Number.isFinite(im))
+        throw new InputError("An eigenvalue is beyond the range of doubles: scale the matrix down");
+      return { re, im, residual, convergedBy: pair.convergedBy, vector };
+    });
+  });
+}
+
+/** @internal */
+export function collectResult(
+  run: Run,
+  pairs: readonly Eigenpair[],
+  how: Pick<EigsResult, "verified" | "method" | "transform">,
+): EigsResult {
+  const sorted = pairs.toSorted((a, b) => a.re - b.re || a.im - b.im);
+  return {
+    values: { re: Float64Array.from(sorted, ({ re }) => re), im: Float64Array.from(sorted, ({ im }) => im) },
+    vectors: sorted.map(({ vector }) => fixPhase(vector)),
+    residuals: Float64Array.from(sorted, ({ residual }) => residual),
+    convergedBy: sorted.map(({ convergedBy }) => convergedBy),
+    ...how,
+    decisions: run.decisions,
+    stats: run.stats(),
+  };
+}
