@@ -21,4 +21,4 @@ export type { Stats } from "./runtime/run.js";
 export type { LinearOperator } from "./space/callback-operator.js";
 export type { ComplexVector } from "./space/complex.js";
 export type { DenseMatrix } from "./space/dense-matrix.js";
-export { SparseMatrix } from "./sparse/sparse-matrix.js";
+export { type ComplexMatrix, SparseMatrix } from "./sparse/sparse-matrix.js";

@@ -1,9 +1,13 @@
 import { type Command, Option } from "commander";
 import { eigsh } from "../eigen/eigsh.js";
+import type { EigsOptions } from "../eigen/general/options.js";
 import { METHODS } from "../eigen/methods/table.js";
 import { checkEigshOptions, type EigshOptions, TRANSFORMS, WHICH } from "../eigen/options.js";
 import { SYMMETRIC_PRECONDITIONERS } from "../eigen/preconditioning.js";
 import type { EigshResult } from "../eigen/result.js";
+import { InputError } from "../runtime/errors.js";
+import { isComplexMatrix } from "../sparse/real-form.js";
+import { requireSelfAdjoint, runGeneral } from "./eigs-general.js";
 import { addInputOptions, type InputFlags } from "./input.js";
 import { printDecisions, printJson } from "./print.js";
 import { printValues } from "./print-values.js";
@@ -36,6 +40,9 @@ const OPTION_FLAGS = [
 
 interface EigsFlags extends SolverFlags, InputFlags, VectorFlags, Pick<EigshOptions, (typeof OPTION_FLAGS)[number]> {
   mass?: string;
+  general?: boolean;
+  sigmaIm?: number;
+  harmonic?: boolean;
 }
 
 const EXAMPLES = `
@@ -48,19 +55,23 @@ Examples:
   ritz eigs K.mtx --mass M.mtx -k 10 --json   vibration modes, for a program to read
   ritz eigs H.mtx --sigma 2.5 -k 8            the 8 nearest 2.5
   ritz eigs H.mtx --interval 0,1.5            all from 0 to 1.5
+  ritz eigs J.mtx --general --which largest   the 6 rightmost of a non-symmetric matrix
 
 Exit codes: 0 done, 1 not converged, 2 bad input. Ctrl-C prints what has converged.`;
 
 export function addEigsCommand(program: Command): void {
   const command = program
     .command("eigs")
-    .description("eigenvalues of a symmetric matrix, or of a stiffness and mass pair")
+    .description("eigenvalues of a matrix, or of a stiffness and mass pair")
     .argument("<matrix>", "a file, - for standard input, or a gallery name such as laplace:30x30x30")
     .option("-k <count>", "how many eigenvalues (default: 6)", parseNumber)
-    .addOption(new Option("--which <end>", "which ones (default: smallest)").choices(WHICH))
+    .addOption(new Option("--which <end>", "which ones (default: smallest; with --general, magnitude)").choices(WHICH))
     .option("--sigma <number>", "those nearest this number", parseNumber)
     .option("--interval <a,b>", "all from a to b", parsePair)
     .option("--mass <matrix>", "M, to solve Ax = λMx")
+    .option("--general", "take a matrix that is neither symmetric nor Hermitian, by the method arnoldi")
+    .option("--sigma-im <number>", "with --general, the imaginary part of --sigma", parseNumber)
+    .option("--harmonic", "with --general, reach --sigma by harmonic Ritz values and no factorization")
     .option("--method <name>", "auto (the default), or one listed below")
     .addOption(new Option("--transform <name>", "the operator to iterate with (default: auto)").choices(TRANSFORMS))
     .option("--preconditioner <name>", `auto (the default), none, ${SYMMETRIC_PRECONDITIONERS.join(", ")}`)
@@ -82,11 +93,19 @@ export function addEigsCommand(program: Command): void {
 
 async function run(source: string, flags: EigsFlags): Promise<void> {
   const options = pick(flags, OPTION_FLAGS);
+  const { general, sigma, sigmaIm, harmonic } = flags;
+  if (general) {
+    const point = sigmaIm === undefined ? sigma : { re: sigma ?? 0, im: sigmaIm };
+    return runGeneral(source, flags, { ...options, sigma: point, harmonic } as EigsOptions);
+  }
+  if (sigmaIm !== undefined || harmonic) throw new InputError("--sigma-im and --harmonic need --general");
   // A mistyped option should not wait for a large file.
   checkEigshOptions({ ...options, ...(flags.mass && { M: { rows: 0, cols: 0, data: new Float64Array() } }) });
   const files = await prepareVectors(flags, [source, flags.mass]);
   const { matrix, M, ids, columnsFor } = await loadProblem(source, flags.mass, flags);
-  const start = await files.readStart({ length: matrix.rows, ids });
+  requireSelfAdjoint(matrix);
+  const isComplex = isComplexMatrix(matrix) || isComplexMatrix(M);
+  const start = await (isComplex ? files.readAnyStart : files.readStart)({ length: matrix.rows, ids });
   await runSolver(
     flags,
     (common) => eigsh(matrix, { ...options, ...common, M, start }),

@@ -4,12 +4,13 @@ import { CHOICES, checkSolveOptions, type SolveOptions } from "../linear/options
 import { type SolveResult, solve } from "../linear/solve.js";
 import { PRECONDITIONERS } from "../precondition/table.js";
 import { InputError } from "../runtime/errors.js";
+import { hasComplexVector } from "../space/complex.js";
 import type { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { addInputOptions, type InputFlags, loadMatrix } from "./input.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
 import { runSolver } from "./run-solver.js";
 import { addSolverOptions, listMethods, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
-import { prepareVectors, readVectors } from "./vectors.js";
+import { type AnyVectors, prepareVectors, readAnyVectors } from "./vectors.js";
 
 const OPTION_FLAGS = [
   "tol",
@@ -102,9 +103,10 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
   const files = await prepareVectors({ vectors: flags.output }, [source, flags.rhs]);
   const { matrix, ids } = await loadMatrix(source, flags);
   const unknowns = { length: matrix.cols, ids: matrix.rows === matrix.cols ? ids : undefined };
-  const read = async (path: string | undefined): Promise<Float64Array[] | undefined> =>
-    path === undefined ? undefined : readVectors(path, unknowns);
-  const b = flags.rhs === undefined ? [rowSums(matrix)] : await readVectors(flags.rhs, { length: matrix.rows, ids });
+  const b = flags.rhs === undefined ? rowSums(matrix) : await readAnyVectors(flags.rhs, { length: matrix.rows, ids });
+  const isComplex = matrix.isComplex || hasComplexVector(b);
+  const read = async (path: string | undefined): Promise<AnyVectors | undefined> =>
+    path === undefined ? undefined : readAnyVectors(path, unknowns, isComplex);
   const options = {
     ...pick(flags, OPTION_FLAGS),
     preconditioner: parsePreconditioner(flags, await read(flags.nearNull)),
@@ -114,7 +116,7 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
   };
   await runSolver(
     flags,
-    (common) => solve(matrix, b, { ...options, ...common }),
+    (common): Promise<SolveResult<AnyVectors>> => solve(matrix, b as Float64Array[], { ...options, ...common }),
     async (result, isComplete) => {
       if (flags.verbose) printDecisions(result.decisions, result.stats);
       await files.write(isComplete && result.x, unknowns);
@@ -127,7 +129,7 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
 /** "name,setting=value,…" */
 function parsePreconditioner(
   { preconditioner = "auto" }: SolveFlags,
-  nearNull: Float64Array[] | undefined,
+  nearNull: AnyVectors | undefined,
 ): SolveOptions["preconditioner"] {
   const [name, ...pairs] = preconditioner.split(",");
   if (nearNull && name !== "amg") throw new InputError("--near-null needs --preconditioner amg");
@@ -142,24 +144,33 @@ function parsePreconditioner(
     : (name as "auto");
 }
 
-function rowSums({ csr: { rows, indptr, values } }: SparseMatrix): Float64Array {
-  const sums = new Float64Array(rows);
-  for (let row = 0; row < rows; row++) for (let p = indptr[row]; p < indptr[row + 1]; p++) sums[row] += values[p];
-  return sums;
+function rowSums({ csr: { rows, indptr, values, imag } }: SparseMatrix): AnyVectors {
+  const sumsOf = (entries: Float64Array): Float64Array => {
+    const sums = new Float64Array(rows);
+    for (let row = 0; row < rows; row++) for (let p = indptr[row]; p < indptr[row + 1]; p++) sums[row] += entries[p];
+    return sums;
+  };
+  return imag ? [{ re: sumsOf(values), im: sumsOf(imag) }] : [sumsOf(values)];
 }
 
-function printSolution(result: SolveResult<Float64Array[]>, showsEntries: boolean, isDefault: boolean): void {
+function showEntry(x: AnyVectors[number], i: number): string {
+  if (!("re" in x)) return x[i].toPrecision(10);
+  return `${x.re[i].toPrecision(10)} ${x.im[i] < 0 ? "-" : "+"} ${Math.abs(x.im[i]).toPrecision(10)}i`;
+}
+
+function printSolution(result: SolveResult<AnyVectors>, showsEntries: boolean, isDefault: boolean): void {
   const { x, residual, backwardError, condition, iterations, method, preconditioner, stats } = result;
   const lines: string[] = [];
   if (showsEntries) {
-    const [shown, rows] = [x.slice(0, 4), Math.min(SHOWN_ENTRIES, x[0].length)];
+    const { length } = "re" in x[0] ? x[0].re : x[0];
+    const [shown, rows] = [x.slice(0, 4), Math.min(SHOWN_ENTRIES, length)];
     printTable(
       ["#", ...shown.map((_, j) => (x.length > 1 ? `x${j + 1}` : "x"))],
-      Array.from({ length: rows }, (_, i) => [String(i + 1), ...shown.map((column) => column[i].toPrecision(10))]),
+      Array.from({ length: rows }, (_, i) => [String(i + 1), ...shown.map((column) => showEntry(column, i))]),
     );
     lines.push("");
-    if (rows < x[0].length || shown.length < x.length)
-      lines.push(`These are the first of ${x[0].length}×${x.length} entries; --output saves all.`);
+    if (rows < length || shown.length < x.length)
+      lines.push(`These are the first of ${length}×${x.length} entries; --output saves all.`);
   }
   const measures = [
     `${x.length > 1 ? "Largest relative" : "Relative"} residual ${residual.toExponential(1)}${isDefault ? " for b = A·1" : ""}`,

@@ -1,5 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../runtime/errors.js";
+import type { ComplexVector } from "../space/complex.js";
+import type { DenseMatrix } from "../space/dense-matrix.js";
 import { splitVariable, standardInput } from "./input.js";
 import { checkOutput, writeOutput } from "./output.js";
 
@@ -12,7 +14,10 @@ interface Fit {
 /** `length` gives the shape when there are no vectors. */
 interface About extends Partial<Fit> {
   values?: Float64Array;
+  imaginaryValues?: Float64Array;
 }
+
+export type AnyVectors = Float64Array[] | ComplexVector[];
 
 export interface VectorFlags {
   vectors?: string;
@@ -29,8 +34,9 @@ export function addVectorOptions(command: Command, what: string): Command {
 /** What `--start` and `--vectors` do in a solver's command. Each does nothing without its flag. */
 export interface VectorFiles {
   readStart(fit: Fit): Promise<Float64Array[] | undefined>;
+  readAnyStart(fit: Fit): Promise<AnyVectors | undefined>;
   /** A solver that stopped early gives `false`, so that an earlier result is not replaced by a worse one. */
-  write(vectors: readonly Float64Array[] | false, about: About): Promise<void>;
+  write(vectors: Readonly<AnyVectors> | false, about: About): Promise<void>;
 }
 
 /** Call this first, with the paths of the matrices: it refuses a `--vectors` file that could not be written. */
@@ -46,6 +52,7 @@ export async function prepareVectors(
     );
   return {
     readStart: async (fit) => (start === undefined ? undefined : readVectors(start, fit)),
+    readAnyStart: async (fit) => (start === undefined ? undefined : readAnyVectors(start, fit)),
     async write(vectors, about) {
       if (path === undefined) return;
       if (vectors) await writeVectors(path, vectors, about);
@@ -59,14 +66,28 @@ export async function prepareVectors(
  * and follows the file's ids where both it and the matrix have them.
  */
 export async function readVectors(source: string, fit?: Fit): Promise<Float64Array[]> {
+  return (await readAnyVectors(source, fit, false)) as Float64Array[];
+}
+
+/** The same, but complex where the file is. */
+export async function readAnyVectors(source: string, fit?: Fit, mayBeComplex: boolean = true): Promise<AnyVectors> {
   const [{ decodeColumns }, { fileChunks }] = await Promise.all([import("../io/read.js"), import("../node/files.js")]);
   const { path, variable } = splitVariable(source);
   const name = path === "-" ? "standard input" : path;
-  const { rows, cols, data, imag, ids } = await decodeColumns(path === "-" ? standardInput() : fileChunks(path), {
+  const { imag, ...table } = await decodeColumns(path === "-" ? standardInput() : fileChunks(path), {
     name,
     variable,
   });
-  if (imag) throw new InputError(`${name}: the vectors are complex, but real ones are needed`);
+  if (imag && !mayBeComplex) throw new InputError(`${name}: the vectors are complex, but real ones are needed`);
+  const real = fitColumns(name, table, fit);
+  return imag ? fitColumns(name, { ...table, data: imag }, fit).map((im, j) => ({ re: real[j], im })) : real;
+}
+
+function fitColumns(
+  name: string,
+  { rows, cols, data, ids }: DenseMatrix & { ids?: string[] },
+  fit?: Fit,
+): Float64Array[] {
   if (data.length === 0) throw new InputError(`${name}: the file holds no vectors`);
   if (fit ? rows !== fit.length && cols === fit.length : rows === 1) {
     return Array.from({ length: rows }, (_, i) => Float64Array.from({ length: cols }, (_, j) => data[i + j * rows]));
@@ -87,11 +108,22 @@ export async function readVectors(source: string, fit?: Fit): Promise<Float64Arr
 /** Writes vectors as the columns of a file, in the format that its name ends in. */
 export async function writeVectors(
   path: string,
-  vectors: readonly Float64Array[],
-  { values, ids, length = vectors[0]?.length ?? ids?.length ?? 0 }: About = {},
+  vectors: Readonly<AnyVectors>,
+  { values, imaginaryValues, ids, length }: About = {},
 ): Promise<void> {
-  const data = new Float64Array(length * vectors.length);
-  for (const [j, vector] of vectors.entries()) data.set(vector, j * length);
-  const matrix = { rows: length, cols: vectors.length, data };
-  await writeOutput(path, { matrix, vectors: true, values, ids }, await checkOutput(path));
+  const real = vectors.map((vector) => ("re" in vector ? vector.re : vector));
+  const imaginary = vectors.flatMap((vector) => ("im" in vector ? [vector.im] : []));
+  const rows = length ?? real[0]?.length ?? ids?.length ?? 0;
+  const join = (columns: Float64Array[]): Float64Array => {
+    const data = new Float64Array(rows * columns.length);
+    for (const [j, column] of columns.entries()) data.set(column, j * rows);
+    return data;
+  };
+  const matrix = {
+    rows,
+    cols: vectors.length,
+    data: join(real),
+    ...(imaginary.length > 0 && { imag: join(imaginary) }),
+  };
+  await writeOutput(path, { matrix, vectors: true, values, imaginaryValues, ids }, await checkOutput(path));
 }

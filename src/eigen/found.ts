@@ -40,7 +40,7 @@ export class Found {
   count = 0;
   /** Vectors before this one are far enough from the present search to need no locking. */
   lockedFrom = 0;
-  private readonly problem: Problem;
+  protected readonly problem: Problem;
   private scope: Scope;
   private capacity = 0;
   private columns: (count: number) => Block;
@@ -95,6 +95,11 @@ export class Found {
     this.pairs = kept.map((index) => this.pairs[index]);
     this.count = kept.length;
     this.lockedFrom -= indices.filter((index) => index < this.lockedFrom).length;
+  }
+
+  /** Gives the vectors' memory back before the run ends. */
+  release(): void {
+    this.scope.release();
   }
 
   dropUnmeasured(): void {

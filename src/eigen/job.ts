@@ -7,6 +7,7 @@ import { CompletenessCheck, type Verification } from "./check.js";
 import { importDeflation } from "./deflate.js";
 import { isDenseCheaper, solveDense } from "./dense-path.js";
 import { Found } from "./found.js";
+import { FoundWithTwins, withoutTwins } from "./hermitian/twins.js";
 import { coverByProducts, pairsInside, Slicer } from "./interval.js";
 import { FoundIndefinite } from "./methods/descent/descent.js";
 import { checkDemands, demandsOf } from "./methods/suitability.js";
@@ -55,7 +56,7 @@ export class Job {
     this.tools = this.toolsFor(this.method);
     this.requireSuited();
     const deflation = importDeflation(problem, checkVectors(options.deflate ?? [], space.rows, "deflate"));
-    this.found = new Found(problem, options.tol ?? DEFAULT_TOL, deflation);
+    this.found = new (problem.hasTwins ? FoundWithTwins : Found)(problem, options.tol ?? DEFAULT_TOL, deflation);
     const start = checkVectors(options.start ?? [], space.rows, "start");
     this.start = start.length > 0 ? importDirections(space, start) : undefined;
   }
@@ -215,7 +216,8 @@ export class Job {
 
   private searchFor(wanted: Wanted, k: number, parts: Partial<Search>): Search {
     const { problem, found, options: tuning, start, tools } = this;
-    const method = METHODS[this.method].run;
+    const { run } = METHODS[this.method];
+    const method = problem.hasTwins ? withoutTwins(run) : run;
     this.start = undefined;
     this.latest = {
       problem,

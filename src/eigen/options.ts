@@ -15,6 +15,7 @@ import {
   integerFrom,
   oneOf,
 } from "../runtime/options.js";
+import type { ComplexVectors } from "../space/complex.js";
 import type { Vectors } from "../space/vectors.js";
 import type { Matrix } from "../sparse/matrix-argument.js";
 import { checkTuning } from "./methods/suitability.js";
@@ -60,9 +61,9 @@ export interface EigshOptions extends RunOptions, Tuning {
   /** How to check that no eigenvalue was skipped. By default, in the cheaper way. */
   verify?: "inertia" | "probe" | boolean;
   /** Guesses at the wanted eigenvectors. */
-  start?: Vectors;
+  start?: Vectors | ComplexVectors;
   /** Eigenvectors to leave out of the result and of k. */
-  deflate?: Vectors;
+  deflate?: Vectors | ComplexVectors;
 }
 
 const CHECKS: Checks<EigshOptions> = {

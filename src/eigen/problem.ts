@@ -30,6 +30,8 @@ export interface Problem {
   weight?: Weight | undefined;
   /** The inner product in which eigenvectors are orthonormal. */
   geometry: Geometry;
+  /** Whether this is the real form of a Hermitian problem, in which each eigenvalue occurs twice. */
+  hasTwins?: boolean;
 }
 
 /** A positive semidefinite matrix W that has been looked into. */

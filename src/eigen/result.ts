@@ -4,11 +4,11 @@ import { leadingSign } from "../space/vectors.js";
 import type { Found, Pair } from "./found.js";
 import { type Problem, toExternal } from "./problem.js";
 
-export interface EigshResult {
+export interface EigshResult<Vector = Float64Array> {
   /** Ascending. Each is its vector's Rayleigh quotient. */
   values: Float64Array;
   /** Orthonormal, in M if it was given. Each one's first entry of largest magnitude is positive. */
-  vectors: Float64Array[];
+  vectors: Vector[];
   /** ‖Ax − λMx‖ for each pair, against the caller's matrices. */
   residuals: Float64Array;
   /** `"rounding"` where the residual stopped falling at rounding level. `null` occurs only in a partial result. */

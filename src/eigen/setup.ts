@@ -18,13 +18,8 @@ const ROWS_WORTH_THREADS = 8000;
 export function* setUpProblem(run: Run, input: Matrix, options: EigshOptions): Steps<Problem> {
   const stiffness = checkMatrix(input, "A");
   const mass = options.M === undefined ? undefined : checkMatrix(options.M, "M");
-  const { rows, cols } = stiffness;
-  if (rows !== cols)
-    throw new InputError(`A must be square to have eigenvalues, but it is ${rows}×${cols}; svds takes any shape`);
-  if (rows === 0) throw new InputError("A is empty");
-  if (mass && (mass.rows !== rows || mass.cols !== rows)) {
-    throw new InputError(`The sizes differ: A is ${rows}×${rows}, but M is ${mass.rows}×${mass.cols}`);
-  }
+  checkShapes(stiffness, mass);
+  const { rows } = stiffness;
   // The workers start while the matrix is being checked and stored.
   if (rows >= ROWS_WORTH_THREADS && run.threads > 1) startThreads(run.threads);
 
@@ -49,6 +44,15 @@ export function* setUpProblem(run: Run, input: Matrix, options: EigshOptions): S
   };
 }
 
+export function checkShapes({ rows, cols }: Matrix, mass?: Matrix): void {
+  if (rows !== cols)
+    throw new InputError(`A must be square to have eigenvalues, but it is ${rows}×${cols}; svds takes any shape`);
+  if (rows === 0) throw new InputError("A is empty");
+  if (mass && (mass.rows !== rows || mass.cols !== rows)) {
+    throw new InputError(`The sizes differ: A is ${rows}×${rows}, but M is ${mass.rows}×${mass.cols}`);
+  }
+}
+
 /** The number of pairs to return, once it is known that so many exist. */
 export function* chooseK(
   problem: Problem,
@@ -57,7 +61,8 @@ export function* chooseK(
   options: EigshOptions,
 ): Steps<number> {
   const { space, geometry } = problem;
-  const [n, deflated, asked] = [space.dimension, found.deflated.cols, options.k ?? DEFAULT_K];
+  const each = problem.hasTwins ? 2 : 1;
+  const [n, deflated, asked] = [space.dimension, found.deflated.cols, options.k ?? each * DEFAULT_K];
   let finite = geometry.dimension;
   // Each unknown without mass can take one more finite value with it, as a constraint does. Under buckling, any number.
   const leastFinite = options.transform === "buckling" ? 0 : 2 * finite - n;
@@ -69,17 +74,19 @@ export function* chooseK(
   }
   const available = finite - deflated;
   if (asked > available && (options.k !== undefined || available < 1)) {
-    const besides = deflated > 0 ? `, and ${deflated} are deflated` : "";
+    const besides = deflated > 0 ? `, and ${deflated / each} are deflated` : "";
     const cause =
-      finite < n ? `only ${finite} eigenvalues are finite, as M is singular` : `A has only ${n} eigenvalues`;
-    throw new InputError(`k is ${asked}, but ${cause}${besides}`);
+      finite < n
+        ? `only ${finite / each} eigenvalues are finite, as M is singular`
+        : `A has only ${n / each} eigenvalues`;
+    throw new InputError(`k is ${asked / each}, but ${cause}${besides}`);
   }
   const k = Math.min(asked, available);
   const { basisSize = Infinity, blockSize = 1 } = options;
   // The other methods find one pair at a time.
   const holdsAll = ["auto", "lanczos", "implicit-restart"].includes(options.method ?? "auto");
-  if (holdsAll && basisSize < Math.min(k + blockSize, available)) {
-    throw new InputError(`basisSize must be at least k + blockSize = ${k + blockSize}, not ${basisSize}`);
+  if (holdsAll && basisSize < Math.min(k / each + blockSize, available)) {
+    throw new InputError(`basisSize must be at least k + blockSize = ${k / each + blockSize}, not ${basisSize}`);
   }
   return k;
 }

@@ -4,6 +4,7 @@ import { checkChoice, PRECONDITIONERS, type PreconditionerChoice } from "../prec
 import { RUN_CHECKS, type RunOptions } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
 import { type Checks, checkedLater, checkOptions, flag, fraction, integerFrom, oneOf } from "../runtime/options.js";
+import type { ComplexVectors } from "../space/complex.js";
 import type { Vectors } from "../space/vectors.js";
 import type { Matrix } from "../sparse/matrix-argument.js";
 import { RECURRENCES } from "./methods/cg-single-reduction.js";
@@ -22,13 +23,13 @@ export interface SolveOptions extends RunOptions, MethodOptions {
   /** Where the preconditioner acts. Default `"right"`. */
   side?: "left" | "right" | "split";
   /** A guess for each right-hand side. Default: zero. */
-  start?: Vectors;
+  start?: Vectors | ComplexVectors;
   /** Scales rows and columns to about one before iterating. Default false. */
   equilibrate?: boolean;
   /** Vectors that A maps to zero. The solution is orthogonal to them. */
-  nullSpace?: Vectors;
+  nullSpace?: Vectors | ComplexVectors;
   /** Vectors, such as eigenvectors of small eigenvalues, on whose span the system is solved directly. */
-  deflate?: Vectors;
+  deflate?: Vectors | ComplexVectors;
 }
 
 /** @internal */

@@ -4,13 +4,16 @@ import { onHugePages } from "../runtime/huge-pages.js";
 import { startThreads } from "../runtime/pool.js";
 import type { Run, Stats } from "../runtime/run.js";
 import type { LinearOperator } from "../space/callback-operator.js";
+import { type ComplexInput, type ComplexVector, hasComplexVector, isSingleVector, separate } from "../space/complex.js";
 import type { DenseMatrix } from "../space/dense-matrix.js";
 import { largestMagnitude, unitScale } from "../space/scaling.js";
 import { Space } from "../space/space.js";
-import { checkVectors, type Vectors } from "../space/vectors.js";
-import { checkMatrix, type Matrix } from "../sparse/matrix-argument.js";
-import type { SparseMatrix } from "../sparse/sparse-matrix.js";
+import { checkVectors } from "../space/vectors.js";
+import type { Matrix } from "../sparse/matrix-argument.js";
+import { checkAnyMatrix, isComplexMatrix } from "../sparse/real-form.js";
+import type { ComplexMatrix, SparseMatrix } from "../sparse/sparse-matrix.js";
 import { campaign, checkMethod, type Report } from "./campaign.js";
+import { type RealFormOptions, toRealSystem } from "./complex.js";
 import type { Projections } from "./formulation.js";
 import { Iterate } from "./iterate.js";
 import { checkSolveOptions, DEFAULT_TOLERANCE, isChosen, type SolveOptions } from "./options.js";
@@ -40,6 +43,10 @@ export interface SolveResult<X = Float64Array> {
   stats: Stats;
 }
 
+type ComplexSystem = [A: ComplexMatrix, b: ArrayLike<number>] | [A: Matrix, b: ComplexInput];
+type ComplexSystems =
+  [A: ComplexMatrix, b: readonly ArrayLike<number>[] | DenseMatrix] | [A: Matrix, b: readonly ComplexInput[]];
+
 /** Below this, all is over before a worker has started. */
 const ROWS_WORTH_THREADS = 50_000;
 /** Beyond this, in a matrix scaled to about one, squares overflow. */
@@ -53,6 +60,11 @@ const LARGEST_SHIFT = 1e100;
  * const { x, residual, iterations } = await solve(A, b, { tol: 1e-10 });
  */
 export function solve(
+  ...system: [...ComplexSystem, options: SolveOptions & { shifts: ArrayLike<number> }]
+): Promise<SolveResult<ComplexVector[]>>;
+export function solve(...system: [...ComplexSystem, options?: SolveOptions]): Promise<SolveResult<ComplexVector>>;
+export function solve(...system: [...ComplexSystems, options?: SolveOptions]): Promise<SolveResult<ComplexVector[]>>;
+export function solve(
   A: Matrix,
   b: ArrayLike<number>,
   options: SolveOptions & { shifts: ArrayLike<number> },
@@ -63,32 +75,33 @@ export function solve(
   b: readonly ArrayLike<number>[] | DenseMatrix,
   options?: SolveOptions,
 ): Promise<SolveResult<Float64Array[]>>;
-export async function solve(
-  A: Matrix,
-  b: Vectors,
-  options: SolveOptions = {},
-): Promise<SolveResult<Float64Array | Float64Array[]>> {
-  checkSolveOptions(options);
-  const matrix = checkMatrix(A, "A");
+export async function solve(A: Matrix, b: unknown, given: SolveOptions = {}): Promise<SolveResult<unknown>> {
+  checkSolveOptions(given);
+  const matrix = checkAnyMatrix(A, "A");
   if (matrix.rows === 0 || matrix.cols === 0) throw new InputError(`A is empty: it is ${matrix.rows}×${matrix.cols}`);
   const misfit =
-    matrix.rows !== matrix.cols && (["shifts", "deflate", "equilibrate"] as const).find((name) => options[name]);
-  if (misfit || (matrix.rows !== matrix.cols && (options.side ?? "right") !== "right")) {
+    matrix.rows !== matrix.cols && (["shifts", "deflate", "equilibrate"] as const).find((name) => given[name]);
+  if (misfit || (matrix.rows !== matrix.cols && (given.side ?? "right") !== "right")) {
     throw new InputError(
-      `${misfit || `side: "${options.side}"`} needs a square matrix, not ${matrix.rows}×${matrix.cols}`,
+      `${misfit || `side: "${given.side}"`} needs a square matrix, not ${matrix.rows}×${matrix.cols}`,
     );
   }
-  const sides = checkVectors(b, matrix.rows, "b");
+  const isComplex = isComplexMatrix(matrix) || hasComplexVector(b);
+  const system = isComplex
+    ? toRealSystem(matrix, b, given)
+    : { A: matrix, sides: checkVectors(b, matrix.rows, "b"), options: given };
+  const { sides, options } = system;
   if (sides.length === 0)
     throw new InputError(`b must have ${matrix.rows} entries to match the matrix, but it is empty`);
   if (options.shifts && sides.length > 1) throw new InputError(`shifts takes one right-hand side, not ${sides.length}`);
-  const isList = options.shifts !== undefined || typeof (b as ArrayLike<unknown>)[0] !== "number";
+  const isList = options.shifts !== undefined || !isSingleVector(b);
 
   return drive(options, function* (run) {
-    const call = new Call(run, matrix, sides, options);
-    const result = (): SolveResult<Float64Array | Float64Array[]> => {
+    const call = new Call(run, system.A, sides, options);
+    const result = (): SolveResult<unknown> => {
       const all = call.result();
-      return isList ? all : { ...all, x: all.x[0] };
+      const x = isComplex ? all.x.map(separate) : all.x;
+      return { ...all, x: isList ? x : x[0] };
     };
     try {
       yield* call.steps();
@@ -117,7 +130,7 @@ class Call {
   /** Each right-hand side was multiplied by its own power of two. */
   private readonly scales: number[];
 
-  constructor(run: Run, A: SparseMatrix | LinearOperator, sides: ArrayLike<number>[], options: SolveOptions) {
+  constructor(run: Run, A: SparseMatrix | LinearOperator, sides: ArrayLike<number>[], options: RealFormOptions) {
     const { tol = DEFAULT_TOLERANCE, criterion = "residual", method = "auto", shifts } = options;
     if (A.rows >= ROWS_WORTH_THREADS && run.threads > 1) startThreads(run.threads);
     const space = new Space(run, A.rows);
@@ -126,7 +139,7 @@ class Call {
       counted: true,
       mayNegate: method === "auto" && !isChosen(options),
     });
-    if (method !== "auto") checkMethod(method, matrix);
+    if (method !== "auto" && !options.isComplexSymmetric) checkMethod(method, matrix);
     const vast = Array.from(shifts ?? []).find((shift) => !(Math.abs(shift * matrix.scale) < LARGEST_SHIFT));
     if (vast !== undefined) throw new InputError(`The shift ${vast} is too large beside the entries of A`);
 

@@ -54,7 +54,8 @@ export interface System {
   lengths: Float64Array;
   shifts: readonly number[];
   monitor: Monitor;
-  options: MethodOptions;
+  /** `isComplexSymmetric` tells `cocg` that A is the real form of such a matrix. */
+  options: MethodOptions & { isComplexSymmetric?: boolean };
 }
 
 /** @internal A method returns when its monitor says so, or once it has told the monitor why it cannot go on. */

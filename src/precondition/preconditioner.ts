@@ -1,6 +1,7 @@
 import type { Steps } from "../runtime/driver.js";
 import type { Scope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
+import type { ComplexVectors } from "../space/complex.js";
 import type { Space } from "../space/space.js";
 import type { Transposable } from "../space/transposable.js";
 import type { Vectors } from "../space/vectors.js";
@@ -25,7 +26,7 @@ export interface PreconditionerSettings {
   /** `polynomial`, `amli`: the degree of the polynomial. Default 8 and 3. */
   degree?: number;
   /** `amg`: vectors that A nearly annihilates, such as rigid-body modes. Default: the constant vector. */
-  nearNull?: Vectors;
+  nearNull?: Vectors | ComplexVectors;
 }
 
 /** @internal An approximate inverse. */

@@ -6,6 +6,11 @@ import { checkDense, checkEntries, checkIndices, checkLengths, checkPointers, ch
 /** Real numbers, or the real and imaginary parts of complex ones. */
 type Values = ArrayLike<number> | { re: ArrayLike<number>; im: ArrayLike<number> };
 
+/** A `SparseMatrix` that is known to be complex, for which solvers return complex vectors. */
+export type ComplexMatrix = SparseMatrix & { readonly isComplex: true };
+
+type MatrixOf<Given> = [Given] extends [{ re: unknown }] ? ComplexMatrix : SparseMatrix;
+
 /**
  * An immutable sparse matrix in ordinary memory. Its constructors copy and check their input.
  * Values given as `{ re, im }` make it complex.
@@ -31,49 +36,51 @@ export class SparseMatrix {
   }
 
   /** From entries `values[t]` at zero-based (`i[t]`, `j[t]`), in any order. Duplicates are summed. */
-  static fromTriplets(
+  static fromTriplets<Given extends Values>(
     rows: number,
     cols: number,
     i: ArrayLike<number>,
     j: ArrayLike<number>,
-    values: Values,
-  ): SparseMatrix {
+    values: Given,
+  ): MatrixOf<Given> {
     checkShape(rows, cols);
     const { re, im } = partsOf(values);
     checkLengths({ i, j, values: re });
     checkIndices("i", i, rows);
     checkIndices("j", j, cols);
-    return new SparseMatrix(checkEntries(csrFromTriplets(rows, cols, i, j, re, im)));
+    return new SparseMatrix(checkEntries(csrFromTriplets(rows, cols, i, j, re, im))) as MatrixOf<Given>;
   }
 
   /** From compressed rows. A row's indices may come in any order; duplicates are summed. */
-  static fromCSR(
+  static fromCSR<Given extends Values>(
     rows: number,
     cols: number,
     indptr: ArrayLike<number>,
     indices: ArrayLike<number>,
-    values: Values,
-  ): SparseMatrix {
+    values: Given,
+  ): MatrixOf<Given> {
     checkShape(rows, cols);
-    return new SparseMatrix(checkEntries(copyCompressed(rows, cols, indptr, indices, values)));
+    return new SparseMatrix(checkEntries(copyCompressed(rows, cols, indptr, indices, values))) as MatrixOf<Given>;
   }
 
   /** From compressed columns. A column's indices may come in any order; duplicates are summed. */
-  static fromCSC(
+  static fromCSC<Given extends Values>(
     rows: number,
     cols: number,
     indptr: ArrayLike<number>,
     indices: ArrayLike<number>,
-    values: Values,
-  ): SparseMatrix {
+    values: Given,
+  ): MatrixOf<Given> {
     checkShape(rows, cols);
-    return new SparseMatrix(checkEntries(transpose(copyCompressed(cols, rows, indptr, indices, values))));
+    return new SparseMatrix(
+      checkEntries(transpose(copyCompressed(cols, rows, indptr, indices, values))),
+    ) as MatrixOf<Given>;
   }
 
   /** From the non-zero entries of `{ rows, cols, data }` (column-major), or of an array of rows. */
   static fromDense(matrix: DenseMatrix | readonly ArrayLike<number>[]): SparseMatrix;
   /** From the non-zero entries of column-major `data`. */
-  static fromDense(rows: number, cols: number, data: Values): SparseMatrix;
+  static fromDense<Given extends Values>(rows: number, cols: number, data: Given): MatrixOf<Given>;
   static fromDense(first: unknown, cols?: number, data?: Values): SparseMatrix {
     if (Array.isArray(first)) {
       checkLengths(Object.fromEntries(first.map((row, i) => [`row ${i}`, row])));

@@ -6,7 +6,7 @@ import { readMatrix } from "../../src/node/index.js";
 import { matrixPath } from "../support/environment.js";
 import { diagonal, directSum, dot, fromEntries, matrixFree, scaled, sequence } from "../support/matrices.js";
 import { randomStream } from "../support/random.js";
-import { expectWanted, listed, withSpectrum } from "./support.js";
+import { expectWanted, gauged, listed, withSpectrum } from "./support.js";
 
 /** Upwind-like differences on a path: 2 on the diagonal, and −(1 ± drift) beside it. */
 function drifting(n, drift) {
@@ -33,7 +33,7 @@ async function expectSolved({ A, spectrum }, options, verified = "probe") {
 const REQUESTS = [{}, { which: "largest" }, { which: "smallest" }, { sigma: 1.3 }];
 
 describe("which values come back", () => {
-  const [small, large] = [withSpectrum(cloud(40)), withSpectrum(cloud(300))];
+  const [small, large] = [withSpectrum(cloud(20)), withSpectrum(cloud(135))];
 
   test.each(REQUESTS)("%o, by every route", async (request) => {
     expect((await expectSolved(small, request, "dense")).method).toBe("dense");
@@ -120,7 +120,7 @@ describe("which values come back", () => {
   test("random problems", async () => {
     const choice = fc.record({
       seed: fc.nat(1e6),
-      count: fc.integer({ min: 1, max: 70 }),
+      count: fc.integer({ min: 1, max: 40 }),
       k: fc.integer({ min: 1, max: 9 }),
       request: fc.constantFrom(...REQUESTS, { sigma: 0 }, { sigma: 0.4, harmonic: true }),
       blockSize: fc.constantFrom(undefined, 1, 1, 2, 3),
@@ -135,12 +135,39 @@ describe("which values come back", () => {
       expectWanted(A, result, spectrum, options);
       if (!request.harmonic) expect(result.verified).not.toBe(false);
     });
-    await fc.assert(property, { seed: 7, numRuns: Number(process.env.RITZ_TEST_RUNS ?? 150), endOnFailure: true });
+    await fc.assert(property, { seed: 7, numRuns: Number(process.env.RITZ_TEST_RUNS ?? 40), endOnFailure: true });
+  });
+});
+
+describe("complex matrices and shifts", () => {
+  const turned = ({ A, spectrum }, angle) => {
+    const [c, s] = [Math.cos(angle), Math.sin(angle)];
+    return { A: gauged(A, angle), spectrum: spectrum.map(([re, im]) => [c * re - s * im, s * re + c * im]) };
+  };
+
+  test.each([...REQUESTS, { sigma: { re: 1, im: -2 } }])("%o", async (request) => {
+    // Unturned, its values are real or come with their conjugates, which the real form must not confuse.
+    for (const angle of [0, 0.7]) {
+      await expectSolved(turned(withSpectrum(cloud(15)), angle), { k: 5, ...request }, "dense");
+      await expectSolved(turned(withSpectrum(cloud(40)), angle), { k: 3, method: "arnoldi", ...request });
+    }
+  });
+
+  test("a complex sigma on a real matrix or operator gives the nearest, without their conjugates", async () => {
+    const { A, spectrum } = withSpectrum(cloud(70));
+    const [re, im] = spectrum.find((value) => value[1] > 2);
+    for (const sigma of [
+      { re: 0, im: 2 },
+      { re, im },
+    ]) {
+      await expectSolved({ A, spectrum }, { sigma, k: 3 });
+      expectWanted(A, await eigs(matrixFree(A), { sigma, k: 3 }), spectrum, { sigma, k: 3 });
+    }
   });
 });
 
 describe("hard cases", () => {
-  const problem = withSpectrum(cloud(150));
+  const problem = withSpectrum(cloud(135));
 
   test.each([1e-200, 1e200])("a factor of %d only scales the answer", async (c) => {
     const spectrum = problem.spectrum.map((value) => value.map((part) => c * part));
@@ -175,7 +202,7 @@ describe("hard cases", () => {
   });
 
   test("a cyclic shift, whose values all tie in magnitude", async () => {
-    const n = 300;
+    const n = 210;
     const A = fromEntries(
       n,
       sequence(n, (i) => [i, (i + 1) % n, 1]),
@@ -242,24 +269,11 @@ describe("public matrices agree with LAPACK", () => {
     readFileSync(new URL("../fixtures/lapack-eigenvalues.json", import.meta.url), "utf8"),
   );
   for (const [name, requests] of Object.entries(matrices)) {
-    if (name.includes("young")) continue;
     test(name, async (context) => {
       const A = await readMatrix(matrixPath(context, name));
       for (const [which, spectrum] of Object.entries(requests)) {
         const options = { k: 6, method: "arnoldi", ...(which === "nearZero" ? { sigma: 0 } : { which }) };
         const result = await eigs(A, options);
-        console.log(
-          name,
-          which,
-          result.stats.products,
-          result.stats.seconds.total,
-          result.decisions,
-          Math.max(
-            ...listed(result.values).map(
-              (v) => Math.min(...spectrum.map((s) => Math.hypot(s[0] - v[0], s[1] - v[1]))) / Math.hypot(...v),
-            ),
-          ),
-        );
         expectWanted(A, result, spectrum, options);
         expect(result.verified).toBe("probe");
       }

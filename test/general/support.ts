@@ -1,7 +1,7 @@
 // Non-symmetric matrices with known spectra, and checks that do not go through ritz's kernels.
 import { expect } from "vitest";
 import { SparseMatrix } from "../../src/index.js";
-import { congruent, fromEntries, norm, randomRotation, sequence, times } from "../support/matrices.js";
+import { congruent, entriesOf, fromEntries, norm, randomRotation, sequence, times } from "../support/matrices.js";
 import { randomStream } from "../support/random.js";
 
 /** A rotated block triangle with these values, as [re, im]. One with im > 0 brings its conjugate. */
@@ -79,4 +79,28 @@ export function expectWanted(A, result, spectrum, options, accuracy = 1e-6) {
   }
   const last = Math.max(...values.map(distance));
   expect(unused.filter((value) => distance(value) < last - margin(value))).toEqual([]);
+}
+
+/** A complex matrix from a list of [row, column, re, im]. */
+export function fromComplexEntries(rows, entries, cols = rows) {
+  const [i, j, re, im] = [0, 1, 2, 3].map((part) => entries.map((entry) => entry[part]));
+  return SparseMatrix.fromTriplets(rows, cols, i, j, { re, im });
+}
+
+/** e^(i·turn)·D·A·Dᴴ for a diagonal D of phases. Its values are A's, turned by that angle. */
+export function gauged(A, turn = 0) {
+  const angle = (i, j) => i * i - j * j + turn;
+  const entries = entriesOf(A).map(([i, j, a]) => [i, j, a * Math.cos(angle(i, j)), a * Math.sin(angle(i, j))]);
+  return fromComplexEntries(A.rows, entries, A.cols);
+}
+
+/** A cycle's Laplacian with a phase on each edge. Its values are 2 − 2·cos(2πj/n + phase). */
+export function ring(n, phase) {
+  const [c, s] = [Math.cos(phase), Math.sin(phase)];
+  const rows = sequence(n, (i) => [
+    [i, i, 2, 0],
+    [i, (i + 1) % n, -c, -s],
+    [(i + 1) % n, i, -c, s],
+  ]);
+  return fromComplexEntries(n, rows.flat());
 }

@@ -54,7 +54,7 @@ export function* arnoldi(round: Round): Steps<Outcome> {
         const ritz = look();
         const { wanted, converged, excess } = judge(round, ritz);
         progress.converged = Math.min(k, found.count + converged);
-        progress.residual = Math.min(1, found.tol * excess);
+        progress.residual = Math.min(1, Math.max(found.tol, EPSILON) * excess);
         if (probe && rulesOut(basis, ritz, transform.ranking, probe.level)) return { kind: "ruled out" };
 
         const isOver = basis.width === 0 || steps >= (probe?.steps ?? Infinity);

@@ -2,13 +2,17 @@ import { orderedSchur, withPartner } from "../../dense/schur-order.js";
 import { drive, type Steps } from "../../runtime/driver.js";
 import { InputError, OutOfMemory, Stop } from "../../runtime/errors.js";
 import { withScope } from "../../runtime/scope.js";
+import { interleaveVectors, separate } from "../../space/complex.js";
 import { zeros } from "../../space/dense-matrix.js";
-import { checkVectors, importDirections } from "../../space/vectors.js";
-import { checkMatrix, type Matrix } from "../../sparse/matrix-argument.js";
+import { importDirections } from "../../space/vectors.js";
+import type { Matrix } from "../../sparse/matrix-argument.js";
+import { checkAnyMatrix, isComplexMatrix } from "../../sparse/real-form.js";
+import { checkShapes } from "../setup.js";
+import { type ComplexRequest, complexPairs, loweredRealForm } from "./complex.js";
 import { accelerated } from "./filter.js";
 import { checkEigsOptions, type EigsOptions } from "./options.js";
 import { PartialSchur } from "./partial-schur.js";
-import { checkSquare, type Problem, setUpProblem } from "./problem.js";
+import { type Problem, setUpProblem } from "./problem.js";
 import { EXTREMES, nearest, type Ranking } from "./ranking.js";
 import { collectResult, type EigsResult, exportPairs } from "./result.js";
 import { Search } from "./search.js";
@@ -17,6 +21,8 @@ import { type Transform, untransformed } from "./transform.js";
 
 const DEFAULT_K = 6;
 const DEFAULT_TOL = 1e-8;
+/** Taking complex vectors out of the real form can enlarge their residuals. */
+const COMPLEX_MARGIN = 30;
 /** The dense path takes orders up to `always`, and up to `most` when much is wanted or only products could reach it. */
 const DENSE_ORDER = { always: 200, most: 1000 };
 /** In multiples of the norm: a `sigma` that is well outside the spectrum, and one whose distances rounding would blur. */
@@ -32,19 +38,30 @@ const FAR_SIGMA = { outside: 1e3, blurred: 1e8 };
  */
 export async function eigs(A: Matrix, options: EigsOptions = {}): Promise<EigsResult> {
   checkEigsOptions(options);
-  const matrix = checkMatrix(A, "A");
-  checkSquare(matrix);
+  const matrix = checkAnyMatrix(A, "A");
+  checkShapes(matrix);
   const { rows } = matrix;
   const { k = Math.min(DEFAULT_K, rows), basisSize = Infinity, blockSize = 1 } = options;
   if (k > rows) throw new InputError(`k is ${k}, but A has only ${rows} eigenvalues`);
-  if (basisSize < Math.min(rows, k + blockSize + 1))
-    throw new InputError(`basisSize must be at least k + blockSize + 1 = ${k + blockSize + 1}, not ${basisSize}`);
-  const start = checkVectors(options.start ?? [], rows, "start");
+  const { sigma, start = [] } = options;
+  const { re: target, im: lift } = typeof sigma === "object" ? sigma : { re: sigma, im: 0 };
+  const isComplex = isComplexMatrix(matrix) || lift !== 0;
+  const each = isComplex ? 2 : 1;
+  if (basisSize < Math.min(each * rows, each * k + blockSize + 1)) {
+    const rule = `${isComplex ? "2k" : "k"} + blockSize + 1 = ${each * k + blockSize + 1}`;
+    throw new InputError(`basisSize must be at least ${rule}, not ${basisSize}`);
+  }
+  const given = interleaveVectors(start, rows, "start");
+  const guesses = isComplex
+    ? given
+    : given.flatMap((x) => Object.values(separate(x)).filter((part) => part.some(Boolean)));
 
   return drive(options, function* (run) {
-    const job = new Job(setUpProblem(run, matrix), k, options);
+    const problem = setUpProblem(run, isComplex ? loweredRealForm(matrix, lift) : matrix);
+    const complex = isComplex ? { k, tol: options.tol ?? DEFAULT_TOL, lift: lift * problem.scale } : undefined;
+    const job = new Job(problem, each * k, { ...options, sigma: target }, complex);
     try {
-      return job.result(yield* job.run(start));
+      return job.result(yield* job.run(guesses));
     } catch (error) {
       if (!(error instanceof Stop)) throw error;
       const partial = job.partial();
@@ -53,11 +70,14 @@ export async function eigs(A: Matrix, options: EigsOptions = {}): Promise<EigsRe
   });
 }
 
-/** One call of `eigs`. */
+type RealOptions = EigsOptions & { sigma?: number };
+
+/** One call of `eigs`, on a real matrix or the real form of a complex one. */
 class Job {
   private readonly problem: Problem;
   private readonly k: number;
-  private readonly options: EigsOptions;
+  private readonly options: RealOptions;
+  private readonly complex: ComplexRequest | undefined;
   /** `sigma` in the problem's units. */
   private readonly target: number | undefined;
   private readonly ranking: Ranking;
@@ -65,16 +85,16 @@ class Job {
   private search: Search | undefined;
   private method = "arnoldi";
 
-  constructor(problem: Problem, k: number, options: EigsOptions) {
+  constructor(problem: Problem, k: number, options: RealOptions, complex: ComplexRequest | undefined) {
     const { sigma, which = "magnitude", tol = DEFAULT_TOL } = options;
-    [this.problem, this.k, this.options] = [problem, k, options];
+    [this.problem, this.k, this.options, this.complex] = [problem, k, options, complex];
     const target = sigma === undefined ? undefined : sigma * problem.scale;
     if (target !== undefined && Math.abs(target) <= FAR_SIGMA.blurred * problem.norm) {
       [this.target, this.ranking] = [target, nearest(target)];
     } else {
       this.ranking = EXTREMES[target === undefined ? which : target > 0 ? "largest" : "smallest"];
     }
-    this.found = new PartialSchur(problem, this.ranking, tol);
+    this.found = new PartialSchur(problem, this.ranking, complex ? tol / COMPLEX_MARGIN : tol);
   }
 
   *run(guesses: ArrayLike<number>[]): Steps<EigsResult["verified"]> {
@@ -83,24 +103,42 @@ class Job {
     yield;
     if (this.isDenseCheaper()) {
       yield* problem.run.during("dense", this.runDense());
+      if (!this.hasConverged()) throw new Stop("stagnation", "The dense solve missed the tolerance");
       return verify && "dense";
     }
     const start = guesses.length > 0 ? importDirections(problem.space, guesses) : undefined;
     const transform = yield* this.chooseTransform();
     this.search = new Search({ problem, transform, found, k, ranking, start, basisSize, blockSize, verify: !!verify });
-    return (yield* this.search.run()) && verify && "probe";
+    let isVerified = yield* this.search.run();
+    if (!this.hasConverged()) {
+      problem.run.decisions.push("Some complex pairs missed the tolerance, so the search went on to rounding level");
+      found.tol = 0;
+      found.truncate(0);
+      isVerified = yield* this.search.run();
+      if (!this.hasConverged()) throw new Stop("stagnation", "The true residuals stopped falling above the tolerance");
+    }
+    return isVerified && verify && "probe";
   }
 
   result(verified: EigsResult["verified"]): EigsResult {
-    const { problem, found, method } = this;
+    const { problem, found, method, ranking, complex } = this;
     const transform = this.search?.setup.transform.name ?? "none";
-    return collectResult(problem.run, exportPairs(problem, found, found.best(this.k)), { verified, method, transform });
+    const pairs = complex
+      ? complexPairs(problem, found, ranking, complex)
+      : exportPairs(problem, found, found.best(this.k));
+    return collectResult(problem, pairs, { verified, method, transform });
   }
 
   partial(): EigsResult {
     const { found } = this;
     if (found.count !== found.pairs.length || found.pairs[0]?.coordinates.rows !== found.count) found.measure(false);
     return this.result(false);
+  }
+
+  private hasConverged(): boolean {
+    const { problem, found, ranking, complex } = this;
+    const pairs = complex ? complexPairs(problem, found, ranking, complex) : found.best(this.k);
+    return pairs.length >= (complex?.k ?? this.k) && pairs.every((pair) => pair.convergedBy);
   }
 
   private get mayInvert(): boolean {
@@ -135,8 +173,6 @@ class Job {
     const X = found.append(withPartner(im, k));
     for (let j = 0; j < X.cols; j++) X.entries(j).set(Q.data.subarray(j * n, (j + 1) * n));
     found.measure();
-    if (found.pairs.some((pair) => !pair.convergedBy))
-      throw new Stop("stagnation", "The dense solve missed the tolerance");
   }
 
   private *chooseTransform(): Steps<Transform> {

@@ -10,6 +10,7 @@ import {
   integerFrom,
   oneOf,
 } from "../../runtime/options.js";
+import type { ComplexVectors } from "../../space/complex.js";
 import type { Vectors } from "../../space/vectors.js";
 
 export interface EigsOptions extends RunOptions {
@@ -18,7 +19,7 @@ export interface EigsOptions extends RunOptions {
   /** The values farthest from zero (the default), or those of largest or smallest real part. */
   which?: "magnitude" | "largest" | "smallest";
   /** Asks for the k values nearest this point, in place of `which`. */
-  sigma?: number;
+  sigma?: number | { re: number; im: number };
   /** A pair has converged when ‖Ax − λx‖ ≤ tol·|λ|. Default 1e-8. */
   tol?: number;
   /** Only `"auto"`, the default, may take the dense path. */
@@ -32,8 +33,8 @@ export interface EigsOptions extends RunOptions {
   factorize?: boolean;
   /** `false` leaves out the probe for skipped eigenvalues. */
   verify?: "probe" | boolean;
-  /** Real guesses at the wanted invariant subspace. */
-  start?: Vectors;
+  /** Guesses at the wanted eigenvectors. */
+  start?: Vectors | ComplexVectors;
   /** The most vectors that the basis may hold. */
   basisSize?: number;
   /** Vectors that advance together. */
@@ -43,7 +44,10 @@ export interface EigsOptions extends RunOptions {
 const CHECKS: Checks<EigsOptions> = {
   k: integerFrom(1),
   which: oneOf(["magnitude", "largest", "smallest"]),
-  sigma: finite,
+  sigma(value) {
+    const { re, im } = (value ?? {}) as { re?: unknown; im?: unknown };
+    return !finite(value) || !(finite(re) ?? finite(im)) ? undefined : "a finite number, or { re, im }";
+  },
   tol: fraction,
   method: oneOf(["auto", "arnoldi"]),
   transform: oneOf(["auto", "none"]),

@@ -26,7 +26,7 @@ const PANEL = 4;
 
 /** An orthonormal basis of the invariant subspace found so far, and the true residuals of the eigenvectors in it. */
 export class PartialSchur {
-  readonly tol: number;
+  tol: number;
   count = 0;
   /** One for each vector, most wanted first, as of the last `measure`. */
   pairs: Pair[] = [];
@@ -133,7 +133,8 @@ export class PartialSchur {
     return im === 0 ? [pair] : [pair, { ...pair, im: -im }];
   }
 
-  private negligible(modulus: number): number {
+  /** A residual that does not matter to an eigenvalue of this modulus. */
+  negligible(modulus: number): number {
     return Math.max(this.tol * modulus, this.floor(modulus)) / 10;
   }
 }

@@ -1,4 +1,3 @@
-import { InputError } from "../../runtime/errors.js";
 import { startThreads } from "../../runtime/pool.js";
 import type { Run } from "../../runtime/run.js";
 import { withScope } from "../../runtime/scope.js";
@@ -18,12 +17,6 @@ export interface Problem extends LoadedMatrix {
 
 const ROWS_WORTH_THREADS = 8000;
 const NORM_STEPS = 4;
-
-export function checkSquare({ rows, cols }: { rows: number; cols: number }): void {
-  if (rows !== cols)
-    throw new InputError(`A must be square to have eigenvalues, but it is ${rows}×${cols}; svds takes any shape`);
-  if (rows === 0) throw new InputError("A is empty");
-}
 
 export function setUpProblem(run: Run, A: SparseMatrix | LinearOperator): Problem {
   if (A.rows >= ROWS_WORTH_THREADS && run.threads > 1) startThreads(run.threads);

@@ -1,5 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
-import type { Run, Stats } from "../../runtime/run.js";
+import type { Stats } from "../../runtime/run.js";
 import { withScope } from "../../runtime/scope.js";
 import { type ComplexVector, fixPhase } from "../../space/complex.js";
 import type { Pair, PartialSchur } from "./partial-schur.js";
@@ -25,39 +25,41 @@ export interface EigsResult {
   stats: Stats;
 }
 
-/** @internal An eigenpair in ordinary memory and the caller's units. */
+/** @internal An eigenpair in ordinary memory. */
 export interface Eigenpair extends Omit<Pair, "coordinates"> {
   vector: ComplexVector;
 }
 
 /** @internal */
-export function exportPairs({ space, scale }: Problem, found: PartialSchur, pairs: readonly Pair[]): Eigenpair[] {
+export function exportPairs({ space }: Problem, found: PartialSchur, pairs: readonly Pair[]): Eigenpair[] {
   return withScope((scope) => {
     const work = space.block(2, scope);
     return pairs.map((pair) => {
       const X = found.form(pair, work);
       if (pair.im < 0) space.combine(X.column(1), [-1, X.column(1)]);
       const vector = { re: X.entries(0).slice(), im: X.cols > 1 ? X.entries(1).slice() : new Float64Array(X.rows) };
-      // Adding zero turns −0 into 0.
-      const [re, im, residual] = [pair.re, pair.im, pair.residual].map((part) => part / scale + 0);
-      if (!Number.isFinite(re) || !Number.isFinite(im))
-        throw new InputError("An eigenvalue is beyond the range of doubles: scale the matrix down");
-      return { re, im, residual, convergedBy: pair.convergedBy, vector };
+      return { ...pair, vector };
     });
   });
 }
 
 /** @internal */
 export function collectResult(
-  run: Run,
+  { run, scale }: Problem,
   pairs: readonly Eigenpair[],
   how: Pick<EigsResult, "verified" | "method" | "transform">,
 ): EigsResult {
   const sorted = pairs.toSorted((a, b) => a.re - b.re || a.im - b.im);
+  // Adding zero turns −0 into 0.
+  const [re, im, residuals] = (["re", "im", "residual"] as const).map((part) =>
+    Float64Array.from(sorted, (pair) => pair[part] / scale + 0),
+  );
+  if (![...re, ...im].every(Number.isFinite))
+    throw new InputError("An eigenvalue is beyond the range of doubles: scale the matrix down");
   return {
-    values: { re: Float64Array.from(sorted, ({ re }) => re), im: Float64Array.from(sorted, ({ im }) => im) },
+    values: { re, im },
     vectors: sorted.map(({ vector }) => fixPhase(vector)),
-    residuals: Float64Array.from(sorted, ({ residual }) => residual),
+    residuals,
     convergedBy: sorted.map(({ convergedBy }) => convergedBy),
     ...how,
     decisions: run.decisions,

@@ -8,6 +8,8 @@ export interface Document {
   vectors?: boolean;
   /** A number for each vector. */
   values?: Float64Array;
+  /** Their imaginary parts, if they are complex. */
+  imaginaryValues?: Float64Array;
   ids?: readonly string[];
 }
 

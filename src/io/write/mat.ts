@@ -16,7 +16,9 @@ export function writeMat(document: Document): Iterable<Uint8Array> {
   return [
     new TextEncoder().encode(`${description}${"\0".repeat(8)}\0\x01IM`),
     ...(isDense(matrix) ? denseArray(name, matrix) : sparseArray(name, matrix)),
-    ...(values ? denseArray("values", { rows: values.length, cols: 1, data: values }) : []),
+    ...(values
+      ? denseArray("values", { rows: values.length, cols: 1, data: values, imag: document.imaginaryValues })
+      : []),
     ...(ids ? array("ids", CLASS.cell, [ids.length, 1], [concat(ids.map(charArray))]) : []),
   ];
 }

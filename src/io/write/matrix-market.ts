@@ -7,14 +7,15 @@ export function writeMatrixMarket(document: Document): Iterable<Uint8Array> {
   return encodeLines(matrixMarketLines(document));
 }
 
-function* matrixMarketLines({ matrix, values }: Document): Generator<string> {
+function* matrixMarketLines({ matrix, values, imaginaryValues }: Document): Generator<string> {
   const { rows, cols, imag } = matrix;
   const field = imag ? "complex" : "real";
   const re = isDense(matrix) ? matrix.data : matrix.values;
   const entry = (p: number): string => (imag ? `${numberText(re[p])} ${numberText(imag[p])}` : numberText(re[p]));
   if (isDense(matrix)) {
     yield `%%MatrixMarket matrix array ${field} general`;
-    for (const [k, value] of values?.entries() ?? []) yield `% value ${k + 1}: ${numberText(value)}`;
+    for (const [k, value] of values?.entries() ?? [])
+      yield `% value ${k + 1}: ${numberText(value)}${imaginaryValues ? ` ${numberText(imaginaryValues[k])}` : ""}`;
     yield `${rows} ${cols}`;
     for (let p = 0; p < re.length; p++) yield entry(p);
     return;

@@ -33,7 +33,7 @@ export async function writeNpz(document: Document): Promise<Iterable<Uint8Array>
         shape: npyArray("<i8", [2], BigInt64Array.of(BigInt(matrix.rows), BigInt(matrix.cols))),
         data: numberArray([matrix.values.length], matrix.values, matrix.imag),
       };
-  if (values) arrays.values = numberArray([values.length], values);
+  if (values) arrays.values = numberArray([values.length], values, document.imaginaryValues);
   if (ids) arrays.ids = textArray(ids);
   const parts = Object.values(arrays).flatMap((array) => [...array]);
   if (parts.reduce((total, part) => total + part.length, 0) > MAX_ARRAY_BYTES) {

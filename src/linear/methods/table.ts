@@ -12,6 +12,7 @@ import { cgSingleReduction } from "./cg-single-reduction.js";
 import { cgThreeTerm } from "./cg-three-term.js";
 import { cgs, cgsByHalves } from "./cgs.js";
 import { chebyshev } from "./chebyshev.js";
+import { cocg } from "./cocg.js";
 import { completeInverse, direct } from "./direct.js";
 import { fom } from "./fom.js";
 import { gcr, gmresr } from "./gcr.js";
@@ -39,6 +40,7 @@ export type MethodName =
   | "cg-three-term"
   | "block-cg"
   | "seed-cg"
+  | "cocg"
   | "lanczos"
   | "minres"
   | "symmlq"
@@ -116,6 +118,7 @@ export const METHODS: Record<MethodName, MethodRow> = {
     symmetric: true,
     block: true,
   },
+  cocg: { summary: "cg without conjugation, for a complex symmetric matrix", run: cocg, symmetric: true },
   lanczos: { summary: "the iterates of cg from the Lanczos process", run: lanczos, symmetric: true, takes: ["shifts"] },
   minres: { summary: "least residual, for any symmetric matrix", run: minres, symmetric: true, takes: ["shifts"] },
   symmlq: { summary: "falling error, for any symmetric matrix", run: symmlq, symmetric: true, takes: ["shifts"] },
