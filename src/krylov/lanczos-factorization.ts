@@ -103,6 +103,7 @@ export class LanczosFactorization {
       replace: sample,
       method: this.setup.orthogonalization,
     });
+    if (width === 1) geometry.dropTwins?.(W, [...locked(), vectors.slice(known - against, known)]);
     geometry.trim?.(W, 1);
     geometry.space.run.enter(phase);
 

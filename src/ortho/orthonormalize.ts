@@ -16,6 +16,8 @@ export interface Geometry {
   readonly dimension: number;
   /** Takes out what a singular metric cannot see from columns of about this length, before it grows to do harm. */
   readonly trim?: ((W: Block, length: number) => void) | undefined;
+  /** In the real form of a complex problem: takes i times the basis out of the newest vectors of one Krylov sequence. */
+  readonly dropTwins?: ((W: Block, basis: Blocks) => void) | undefined;
 }
 
 /** W as it was = basis·C + W as it is·R, with R upper triangular. */

@@ -1,4 +1,5 @@
 // In the real form of a complex problem, a vector x and its twin i·x span one complex line.
+import { largestMagnitude } from "../space/scaling.js";
 import { range } from "../dense/small.js";
 import { type Scope, withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
@@ -8,6 +9,8 @@ import { type Geometry, innerProducts, orthonormalize } from "./orthonormalize.j
 
 /** A vector with less than this of its squared length outside the others' complex span adds nothing to it. */
 const DEPENDENT = 1e-4;
+/** What one step can leave along the twins, with the error of a solve in it. */
+const ROUNDING = 1e-9;
 
 /**
  * A complex orthonormal basis of what the orthonormal columns X add to `basis`, with each vector followed by its twin.
@@ -22,6 +25,22 @@ export function pairWithTwins(geometry: Geometry, basis: Blocks, X: Block, scope
   orthonormalize(geometry, basis, W);
   setTwins(W);
   return W;
+}
+
+/**
+ * A Hermitian matrix's Krylov sequence is orthogonal to i times itself but for rounding, which would grow into a second
+ * copy of each converged vector. This takes that rounding out of W. Anything larger is part of the recurrence, and stays.
+ */
+export function dropTwins(geometry: Geometry, W: Block, basis: Blocks): void {
+  const { space } = geometry;
+  withScope((scope) => {
+    const turned = space.block(W.cols, scope);
+    for (let j = 0; j < W.cols; j++) timesI(W.entries(j), turned.entries(j));
+    const C = innerProducts(geometry, basis, turned);
+    if (!(largestMagnitude(C.data) < ROUNDING)) return;
+    space.update(turned, basis, C, 1, -1);
+    for (let j = 0; j < W.cols; j++) timesI(turned.entries(j), W.entries(j));
+  });
 }
 
 function setTwins(W: Block): void {

@@ -1,7 +1,8 @@
 // The real form of a Hermitian problem has each eigenvalue twice, for a vector and for i times it. The search and its check
 // see that real problem whole. A method is asked for one of each two, and the other comes without work.
+import type { Problem } from "../problem.js";
 import { range } from "../../dense/small.js";
-import { pairWithTwins } from "../../ortho/twins.js";
+import { dropTwins, pairWithTwins } from "../../ortho/twins.js";
 import { withScope } from "../../runtime/scope.js";
 import type { Block } from "../../space/block.js";
 import { Found } from "../found.js";
@@ -27,8 +28,12 @@ export class FoundWithTwins extends Found {
 /** Runs the method on the problem with the twins deflated, and so with half the counts. */
 export function withoutTwins(method: EigenMethod): EigenMethod {
   return function* (round, transform) {
-    const { problem, found, start } = round;
-    const { space } = problem;
+    const { found, start } = round;
+    const { space, geometry } = round.problem;
+    const problem: Problem = {
+      ...round.problem,
+      geometry: { ...geometry, dropTwins: (W, basis) => dropTwins(geometry, W, basis) },
+    };
     const scope = problem.run.scope.child();
     const everyOther = (target: Block, source: Block): Block => {
       for (const j of range(0, target.cols)) space.copy(target.column(j), source.column(2 * j));
@@ -48,7 +53,7 @@ export function withoutTwins(method: EigenMethod): EigenMethod {
     const [k, atLeast] = [round.k, round.atLeast].map((count) => Math.ceil(count / 2));
     const guesses = start && everyOther(space.block(Math.ceil(start.cols / 2), scope), start);
     try {
-      yield* doubled(method({ ...round, found: half, k, atLeast, start: guesses }, transform));
+      yield* doubled(method({ ...round, problem, found: half, k, atLeast, start: guesses }, transform));
     } finally {
       space.copy(found.append(half.count - known), half.vectors.slice(known));
       half.release();
