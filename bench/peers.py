@@ -15,6 +15,10 @@ def grid(*sides):
     for n in sides[1:]: A = sp.kronsum(A, band(n, -1, 2))
     return A.tocsr()
 
+def convection(sides, peclet):
+    A = grid(*sides)
+    return (A + peclet * (sp.tril(A, -1) - sp.triu(A, 1))).tocsr()
+
 def graph(name):
     lines = gzip.open(Path(os.environ["RITZ_MATRICES"]) / "graph" / name, "rt").read().split("\n")
     n = int(lines[0].split()[0])
@@ -40,6 +44,8 @@ WORKLOADS = {
     "interior": lambda: dict(A=grid(38, 40, 42), k=20, sigma=1.0),
     "internet": lambda: dict(A=graph("as-22july06.graph.gz"), k=51, singular=True),
     "mesh": lambda: dict(A=graph("mdual.graph.gz"), k=11, singular=True),
+    "convection": lambda: dict(A=convection((45, 47, 48), 0.1), k=10),
+    "convection-2d": lambda: dict(A=convection((313, 320), 0.015), k=10),
     "poisson": lambda: dict(A=grid(100, 100, 100), rtol=1e-8),
     "gmres": lambda: dict(A=grid(100, 100, 100), rtol=1e-6),
     "svds": lambda: dict(A=scattered(100000, 20000, 10), k=20),
@@ -103,6 +109,9 @@ def with_scipy(w, peer):
         options = dict(tol=TOL**0.5) if peer == "scipy-arpack" else dict(tol=TOL, solver="propack", maxiter=1000)
         seconds, (_, values, _) = timed(lambda: sl.svds(w["A"], w["k"], **options))
         return dict(seconds=seconds, values=sorted(values, reverse=True))
+    if peer == "scipy-eigs":
+        seconds, (values, _) = timed(lambda: sl.eigs(w["A"], w["k"], tol=TOL))
+        return dict(seconds=seconds, values=sorted(values.real))
     if peer == "scipy-cg":
         b = w["A"] @ np.ones(w["A"].shape[0])
         name = "rtol" if "rtol" in inspect.signature(sl.cg).parameters else "tol"

@@ -1,5 +1,6 @@
 import { DENSE_WORKLOADS } from "./dense.js";
 import { EIGEN_WORKLOADS } from "./eigen.js";
+import { GENERAL_WORKLOADS } from "./general.js";
 import { LINEAR_WORKLOADS } from "./linear.js";
 
 /**
@@ -12,6 +13,7 @@ import { LINEAR_WORKLOADS } from "./linear.js";
  */
 export const WORKLOADS = {
   ...EIGEN_WORKLOADS,
+  ...GENERAL_WORKLOADS,
   ...LINEAR_WORKLOADS,
   ...DENSE_WORKLOADS,
 };

@@ -1,9 +1,10 @@
 // In the real form of a complex problem, a vector x and its twin i·x span one complex line.
-import { largestMagnitude } from "../space/scaling.js";
+
 import { range } from "../dense/small.js";
 import { type Scope, withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import { timesI } from "../space/complex.js";
+import { largestMagnitude } from "../space/scaling.js";
 import type { Blocks } from "../space/space.js";
 import { type Geometry, innerProducts, orthonormalize } from "./orthonormalize.js";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { orderedSchur } from "../../src/dense/schur-order.js";
 import { multiply } from "../../src/dense/small.js";
-import { EXTREMES, nearest } from "../../src/eigen/general/ranking.js";
 import { rulesOut } from "../../src/eigen/general/probe.js";
+import { EXTREMES, nearest } from "../../src/eigen/general/ranking.js";
 import { KrylovSchur } from "../../src/krylov/krylov-schur.js";
 import { Run } from "../../src/runtime/run.js";
 import { withScope } from "../../src/runtime/scope.js";
@@ -41,13 +41,21 @@ test("harmonic Ritz values stay out of a gap in the spectrum, where plain ones s
   expect([harmonic >= 1, plain < 0.5]).toEqual([true, true]);
 });
 
-test.each([undefined, 0.2])("the probe's polynomial has the length that it claims, across restarts (target %s)", (target) => {
-  follow(diagonal(gapped), start, 40, nearest(0.2), target, ({ dropped, logLength, startLength }, ritz) => {
-    const [re, im] = [[...dropped.re, ...ritz.re], [...dropped.im, ...ritz.im]];
-    const image = gapped.map((value, i) => re.reduce((entry, root, j) => entry * Math.hypot(value - root, im[j]), start[i]));
-    expect((Math.exp(logLength) * startLength * norm(ritz.direction.data)) / norm(image)).toBeCloseTo(1, 6);
-  });
-});
+test.each([undefined, 0.2])(
+  "the probe's polynomial has the length that it claims, across restarts (target %s)",
+  (target) => {
+    follow(diagonal(gapped), start, 40, nearest(0.2), target, ({ dropped, logLength, startLength }, ritz) => {
+      const [re, im] = [
+        [...dropped.re, ...ritz.re],
+        [...dropped.im, ...ritz.im],
+      ];
+      const image = gapped.map((value, i) =>
+        re.reduce((entry, root, j) => entry * Math.hypot(value - root, im[j]), start[i]),
+      );
+      expect((Math.exp(logLength) * startLength * norm(ritz.direction.data)) / norm(image)).toBeCloseTo(1, 6);
+    });
+  },
+);
 
 test("the probe never rules out a value that the start vector holds faintly, but does once it is gone", () => {
   const verdicts = [1e-6, 0].map((weight) => {
@@ -61,12 +69,20 @@ test("the probe never rules out a value that the start vector holds faintly, but
 });
 
 test("an ordered Schur form is still a Schur form", () => {
-  const { A, spectrum } = withSpectrum(sequence(20, (i) => [(7 * i) % 9, i % 3]), { coupling: 0.9 });
+  const { A, spectrum } = withSpectrum(
+    sequence(20, (i) => [(7 * i) % 9, i % 3]),
+    { coupling: 0.9 },
+  );
   const n = A.rows;
   const dense = { rows: n, cols: n, data: new Float64Array(n * n) };
   for (const [i, j, value] of entriesOf(A)) dense.data[i + j * n] = value;
   const { T, Q, re } = orderedSchur(dense, (part) => part);
-  expect([...re]).toEqual(spectrum.map(([part]) => part).sort().map((part) => expect.closeTo(part, 9)));
+  expect([...re]).toEqual(
+    spectrum
+      .map(([part]) => part)
+      .sort()
+      .map((part) => expect.closeTo(part, 9)),
+  );
   const [left, right] = [multiply(dense, Q), multiply(Q, T)];
   expect(norm(left.data.map((entry, t) => entry - right.data[t]))).toBeLessThan(1e-12);
   expect(T.data.filter((entry, t) => entry !== 0 && t % n > Math.floor(t / n) + 1)).toHaveLength(0);

@@ -1,12 +1,13 @@
 // The real form of a Hermitian problem has each eigenvalue twice, for a vector and for i times it. The search and its check
 // see that real problem whole. A method is asked for one of each two, and the other comes without work.
-import type { Problem } from "../problem.js";
+
 import { range } from "../../dense/small.js";
 import { dropTwins, pairWithTwins } from "../../ortho/twins.js";
 import { withScope } from "../../runtime/scope.js";
 import type { Block } from "../../space/block.js";
 import { Found } from "../found.js";
 import type { EigenMethod } from "../methods/task.js";
+import type { Problem } from "../problem.js";
 
 /** Once measured, each vector is followed by its twin and both have the same pair, so they are kept or dropped together. */
 export class FoundWithTwins extends Found {
