@@ -214,6 +214,86 @@ test("random spectra with ties, zeros and wide ranges", async () => {
   await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 60), endOnFailure: true });
 });
 
+describe("inverse-free", () => {
+  const SMALLEST = { method: "inverse-free", which: "smallest" };
+
+  test.each([
+    [300, 120],
+    [120, 300],
+    [120, 120],
+  ])("%i×%i, stored and matrix-free, at any scale", async (rows, cols) => {
+    const values = sequence(120, (i) => 1 + i / 10);
+    const A = withValues(rows, cols, values);
+    expect((await expectTriplets(A, values, { k: 5, ...SMALLEST })).method).toBe("inverse-free");
+    await expectTriplets(A, values, { k: 5, ...SMALLEST }, matrixFree(A));
+    for (const c of [1e-200, 1e200, 0])
+      await expectTriplets(
+        scaled(c, A),
+        values.map((value) => c * value),
+        { k: 2, ...SMALLEST },
+      );
+  });
+
+  test("finds values whose squares are lost to rounding", async () => {
+    const tiny = [1e-11, 1e-10, 1e-9, ...sequence(197, (i) => 1 + i / 200)];
+    for (const preconditioner of ["auto", "none"])
+      await expectTriplets(withValues(400, 200, tiny), tiny, { k: 3, preconditioner, ...SMALLEST });
+  });
+
+  test("its preconditioner saves most of the products of Golub-Kahan", async () => {
+    const [A, options] = [laplace(20, 21), { k: 3, which: "smallest", verify: false }];
+    const [ours, theirs] = [await svds(A, { ...options, ...SMALLEST }), await svds(A, { ...options, ...ITERATE })];
+    expectClose(ours.values, gridValues(20, 21).slice(0, 3).reverse(), 1e-11);
+    expect(ours.stats.products).toBeLessThan(theirs.stats.products / 3);
+  });
+
+  test("repeated values are all found", async () => {
+    await expectTriplets(laplace(9, 9, 9), gridValues(9, 9, 9), { k: 17, ...SMALLEST });
+    const spectrum = sequence(300, (i) => (i < 4 ? 0.5 : 1 + i / 300));
+    const { decisions } = await expectTriplets(onDiagonal(400, 300, spectrum), spectrum, {
+      k: 4,
+      tol: 1e-4,
+      preconditioner: "none",
+      ...SMALLEST,
+    });
+    expect(decisions.join()).toMatch(/values missing/);
+  });
+
+  test("random spectra with ties, zeros and wide ranges", async () => {
+    const value = fc.oneof(
+      fc.constantFrom(0, 1, 1 + 1e-7, 1e-9, 1e3),
+      fc.integer({ min: 1, max: 999 }).map((i) => i / 300),
+    );
+    const request = fc.record({
+      k: fc.integer({ min: 1, max: 9 }),
+      tol: fc.constantFrom(1e-4, 1e-8, 1e-15),
+      preconditioner: fc.constantFrom("auto", "none"),
+    });
+    const values = fc.array(value, { minLength: 9, maxLength: 80, size: "max" });
+    const property = fc.asyncProperty(
+      values,
+      request,
+      fc.integer({ min: -20, max: 20 }),
+      async (all, options, extra) => {
+        const A = withValues(all.length + Math.max(0, extra), all.length + Math.max(0, -extra), all);
+        await expectTriplets(A, all, { ...options, ...SMALLEST });
+      },
+    );
+    await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 25), endOnFailure: true });
+  });
+
+  test("a stopped run hands over what it has, and the largest values are refused", async () => {
+    const used = arena().used;
+    const error = await svds(laplace(40, 40), { k: 4, maxIterations: 2, threads: 1, ...SMALLEST }).catch(
+      (thrown) => thrown,
+    );
+    expect(error).toMatchObject({ reason: "maxIterations", partial: { verified: false, method: "inverse-free" } });
+    expect(error.partial.values.at(-1)).toBeLessThan(0.1);
+    expect(arena().used).toBe(used);
+    await expect(svds(laplace(9, 9), { method: "inverse-free" })).rejects.toThrow(/"smallest".*golub-kahan/);
+  });
+});
+
 test("only auto takes the dense path", async () => {
   const A = withValues(30, 20, graded(20, 10));
   expect((await svds(A)).method).toBe("dense");

@@ -11,8 +11,8 @@ export interface SvdsOptions extends RunOptions {
   center?: boolean;
   /** A triplet has converged when ‖Av − σu‖ and ‖Aᵀu − σv‖ are at most tol·σ. Default 1e-8. */
   tol?: number;
-  /** Only `"auto"`, the default, may take the dense path. */
-  method?: "auto" | "golub-kahan";
+  /** Only `"auto"`, the default, may take the dense path. `"inverse-free"` finds only the smallest values. */
+  method?: "auto" | "golub-kahan" | "inverse-free";
   preconditioner?: "auto" | "none";
   /** `false` skips the check that no singular value was skipped. */
   verify?: boolean;
@@ -23,7 +23,7 @@ export interface SvdsOptions extends RunOptions {
 /** @internal */
 export const SVDS_WHICH = ["largest", "smallest"] as const;
 /** @internal */
-export const SVDS_METHODS = ["auto", "golub-kahan"] as const;
+export const SVDS_METHODS = ["auto", "golub-kahan", "inverse-free"] as const;
 
 const CHECKS: Checks<SvdsOptions> = {
   k: integerFrom(1),
@@ -40,6 +40,9 @@ const CHECKS: Checks<SvdsOptions> = {
 /** @internal */
 export function checkSvdsOptions(options: SvdsOptions): void {
   checkOptions("svds", options, CHECKS);
+  if (options.method === "inverse-free" && options.which !== "smallest") {
+    throw new InputError('The method "inverse-free" needs which: "smallest". For the largest values, use golub-kahan');
+  }
 }
 
 /** @internal */

@@ -8,7 +8,7 @@ import type { Block } from "../../space/block.js";
 import { CallbackOperator, type LinearOperator } from "../../space/callback-operator.js";
 import type { Operator } from "../../space/operator.js";
 import { Space } from "../../space/space.js";
-import { transpose } from "../../sparse/csr.js";
+import { type Csr, transpose } from "../../sparse/csr.js";
 import { loadMatrix } from "../../sparse/matrix-argument.js";
 import { SparseMatrix } from "../../sparse/sparse-matrix.js";
 import { StoredOperator } from "../../sparse/stored-operator.js";
@@ -25,6 +25,8 @@ export interface SvdProblem extends OperatorPair {
   /** The norm of what centring takes away. Products round at this size, however small the rest is. */
   removedNorm: number;
   means: Float64Array | undefined;
+  /** The caller's matrix as given, if it is stored. */
+  entries: Csr | undefined;
 }
 
 type Request = Pick<SvdProblem, "k" | "which" | "tol"> & { center: boolean };
@@ -46,7 +48,8 @@ export function setUpSvd(run: Run, A: SparseMatrix | LinearOperator, { center, .
     pair = withoutLeftVectors(pair, constant);
   }
   const isTurned = A.rows < A.cols;
-  return { ...(isTurned ? turn(pair) : pair), ...request, run, scale, isTurned, removedNorm, means };
+  const entries = A instanceof SparseMatrix ? A.csr : undefined;
+  return { ...(isTurned ? turn(pair) : pair), ...request, run, scale, isTurned, removedNorm, means, entries };
 }
 
 export function turn({ forward, backward }: OperatorPair): OperatorPair {

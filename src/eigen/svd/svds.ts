@@ -5,6 +5,7 @@ import type { Stats } from "../../runtime/run.js";
 import { leadingSign } from "../../space/vectors.js";
 import { checkMatrix, type Matrix } from "../../sparse/matrix-argument.js";
 import { denseCost, solveDense } from "./dense-path.js";
+import { InverseFree } from "./inverse-free.js";
 import { checkSvdsOptions, chooseCount, type SvdsOptions } from "./options.js";
 import { type SvdProblem, setUpSvd } from "./problem.js";
 import { type Outcome, searchTriplets } from "./search.js";
@@ -24,7 +25,7 @@ export interface SvdsResult {
   convergedBy: ("tolerance" | "rounding" | null)[];
   /** How it was shown that no value was skipped. `"inertia"` stands for a decomposition of the whole matrix. */
   verified: "inertia" | "probe" | false;
-  /** `"golub-kahan"` or `"dense"`. */
+  /** `"golub-kahan"`, `"inverse-free"` or `"dense"`. */
   method: string;
   /** Under `center`, the column means that were subtracted. */
   means?: Float64Array;
@@ -49,14 +50,18 @@ export async function svds(A: Matrix, options: SvdsOptions = {}): Promise<SvdsRe
   return drive(options, (run) => solve(setUpSvd(run, matrix, { k, which, tol, center }), options));
 }
 
-function* solve(problem: SvdProblem, { method = "auto", basisSize, verify = true }: SvdsOptions): Steps<SvdsResult> {
+function* solve(problem: SvdProblem, options: SvdsOptions): Steps<SvdsResult> {
+  const { method = "auto", basisSize, verify = true } = options;
   const { run, k, backward } = problem;
   const budget = method === "auto" && !basisSize ? denseCost(problem) : Number.POSITIVE_INFINITY;
   const isSmall = Number.isFinite(budget) && backward.space.dimension <= Math.max(3 * k, k + 40);
-  const iteration = isSmall ? undefined : new ThickRestart(problem, basisSize, run.scope);
+  const name = method === "auto" ? "golub-kahan" : method;
+  const start = (): ThickRestart =>
+    name === "inverse-free" ? new InverseFree(problem, options) : new ThickRestart(problem, basisSize, run.scope);
+  const iteration = isSmall ? undefined : start();
   try {
     const outcome = iteration && (yield* withinBudget(iteration, budget, searchTriplets(problem, iteration, verify)));
-    if (outcome) return collect(problem, "golub-kahan", outcome);
+    if (outcome) return collect(problem, name, outcome);
     const reason = isSmall ? "the matrix is small, or many of its values are wanted" : "the iteration was costing more";
     run.decisions.push(`A dense decomposition: ${reason}`);
     const whole = yield* run.during("dense", solveDense(problem));
@@ -65,7 +70,7 @@ function* solve(problem: SvdProblem, { method = "auto", basisSize, verify = true
     if (!(error instanceof Stop)) throw error;
     iteration?.salvage();
     const { U, V } = iteration?.basis ?? { U: problem.forward.space.block(0), V: backward.space.block(0) };
-    const partial = collect(problem, iteration ? "golub-kahan" : "dense", {
+    const partial = collect(problem, iteration ? name : "dense", {
       ...measure(problem, U, V, 0),
       verified: false,
     });

@@ -20,9 +20,9 @@ export const SVD_COST = 12;
 const STEP_COST = 20_000;
 const LOOKING_SHARE = 0.1;
 /** A basis that has not converged after this many restarts is doubled, within the two limits below. */
-const RESTARTS_BEFORE_GROWTH = 15;
-const LARGEST_BASIS = 400;
-const BASIS_BYTES: number = ARENA_LIMIT / 4;
+export const RESTARTS_BEFORE_GROWTH = 15;
+export const LARGEST_BASIS = 400;
+export const BASIS_BYTES: number = ARENA_LIMIT / 4;
 /** The iteration gives up after this many restarts in which no wanted value or residual has moved. */
 const PATIENCE = 100;
 
@@ -128,7 +128,7 @@ export function isBeyond({ which }: SvdProblem, value: number, edge: number): bo
 }
 
 /** Stops an iteration whose first open triplet has stopped improving. */
-class ProgressWatch {
+export class ProgressWatch {
   private mark = { converged: -1, value: 0, residual: 0 };
   private idle = 0;
 
