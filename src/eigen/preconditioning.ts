@@ -25,7 +25,17 @@ export interface ShiftedPreconditioner {
 export type PreconditionerOption = "auto" | "none" | PreconditionerChoice | Matrix;
 
 /** Those that are symmetric for a symmetric matrix, as the methods and the probe need. */
-export const SYMMETRIC_PRECONDITIONERS = ["jacobi", "ssor", "ic0", "ict", "ildlt", "polynomial", "amg", "amli"];
+export const SYMMETRIC_PRECONDITIONERS = [
+  "jacobi",
+  "ssor",
+  "ic0",
+  "ict",
+  "ildlt",
+  "polynomial",
+  "amg",
+  "amli",
+  "multiresolution",
+];
 /** A singular matrix is preconditioned this far below zero, relative to its diagonal. */
 const BELOW_ZERO = 1e-8;
 const LEAST_PIVOT = 1e-8;

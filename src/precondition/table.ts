@@ -9,6 +9,7 @@ import { ict } from "./ict.js";
 import { ildlt } from "./ildlt.js";
 import { ilu0, ilut } from "./ilu.js";
 import { jacobi } from "./jacobi.js";
+import { multiresolution } from "./multiresolution/inverse.js";
 import { polynomial } from "./polynomial.js";
 import type { Builder, Preconditioner, PreconditionerSettings, Site } from "./preconditioner.js";
 import { blockJacobi, ssor } from "./ssor.js";
@@ -26,7 +27,8 @@ export type PreconditionerName =
   | "polynomial"
   | "amg"
   | "amli"
-  | "hss";
+  | "hss"
+  | "multiresolution";
 
 /** A preconditioner's name, alone or with its settings, as in `{ name: "ssor", omega: 1.5 }`. */
 export type PreconditionerChoice = PreconditionerName | ({ name: PreconditionerName } & PreconditionerSettings);
@@ -76,6 +78,11 @@ export const PRECONDITIONERS: Record<PreconditionerName, Row> = {
     summary: "multifrontal Cholesky with its large fronts compressed",
     build: hss,
     settings: ["drop"],
+    symmetric: true,
+  },
+  multiresolution: {
+    summary: "a sum over compressed operators, for diagonally dominant matrices",
+    build: multiresolution,
     symmetric: true,
   },
 };

@@ -25,7 +25,7 @@ const halfMassless = diagonal(sequence(120, (i) => i % 2));
 /** Each is [A, its ascending spectrum, options, what it demands of a method]. */
 const PROBLEMS = {
   "repeated eigenvalues": [laplace(45, 45), gridValues(45, 45), { k: 8 }, []],
-  "a pencil": [T, tridiagonalValues(120).map((value) => value / (1 - value / 6)), { k: 4, M }, []],
+  "a pencil": [T, tridiagonalValues(120).map((value) => value / (1 - value / 6)), { k: 4, M }, ["mass"]],
   "a singular matrix": [
     directSum(path(40), path(50), path(60)),
     ascending([40, 50, 60].flatMap(pathValues)),
@@ -64,7 +64,12 @@ const PROBLEMS = {
     ["singular M"],
   ],
   "no factorization": [laplace(15, 15), gridValues(15, 15), { k: 4, factorize: false }, ["no factorization"]],
-  "a matrix-free operator": [laplace(10, 11), gridValues(10, 11), { k: 3, isFree: true }, ["no factorization"]],
+  "a matrix-free operator": [
+    laplace(10, 11),
+    gridValues(10, 11),
+    { k: 3, isFree: true },
+    ["no factorization", "matrix-free"],
+  ],
 };
 
 /** A method that only refines gets rough versions of the right vectors. */

@@ -63,7 +63,7 @@ describe.each(Object.entries(PRECONDITIONERS))("%s", (name, row) => {
   test.each(["left", "right", "split"])("works on the %s", async (side) => {
     for (const method of ["gmres", "qmr"]) {
       const solving = solve(A, b, { method, preconditioner: name, side });
-      if (side === "split" && ["polynomial", "amg", "amli", "hss"].includes(name))
+      if (side === "split" && ["polynomial", "amg", "amli", "hss", "multiresolution"].includes(name))
         await expect(solving).rejects.toThrow(/two factors/);
       else expectSolved(A, b, await solving);
     }

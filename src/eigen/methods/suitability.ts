@@ -1,4 +1,5 @@
 // Refuses what a named method cannot do, and names those that can.
+import { findUndominatedRow } from "../../precondition/multiresolution/energy.js";
 import { InputError } from "../../runtime/errors.js";
 import type { EigshOptions } from "../options.js";
 import { isIndefinite } from "../preconditioning.js";
@@ -14,6 +15,9 @@ const PHRASES: Record<Demand, string> = {
   indefinite: "take an indefinite A",
   "singular M": "take a singular M",
   "no factorization": "work without a factorization",
+  mass: "take an M",
+  "matrix-free": "take a matrix-free A",
+  "no dominance": "take an A that is not diagonally dominant",
 };
 
 function methodsThat(test: (row: MethodRow) => boolean): string {
@@ -42,6 +46,9 @@ export function checkTuning(options: EigshOptions): void {
 }
 
 export function demandsOf(problem: Problem, options: EigshOptions, canFactor: boolean): Demand[] {
+  const { entries } = problem.A;
+  // Testing dominance takes a pass over A, so only a method that needs it pays.
+  const needsDominance = options.method === "multiresolution";
   const present: Record<Demand, boolean> = {
     largest: options.which === "largest",
     magnitude: options.which === "magnitude",
@@ -50,6 +57,9 @@ export function demandsOf(problem: Problem, options: EigshOptions, canFactor: bo
     indefinite: isIndefinite(problem),
     "singular M": problem.geometry.dimension < problem.space.dimension,
     "no factorization": !canFactor,
+    mass: problem.M !== undefined,
+    "matrix-free": !entries,
+    "no dominance": needsDominance && entries !== undefined && findUndominatedRow(entries) >= 0,
   };
   return (Object.keys(present) as Demand[]).filter((demand) => present[demand]);
 }

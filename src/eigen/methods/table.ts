@@ -12,6 +12,7 @@ import { jacobiDavidson } from "./jacobi-davidson.js";
 import { lanczos } from "./lanczos.js";
 import { lanczosRqi } from "./lanczos-rqi.js";
 import { lobpcg } from "./lobpcg.js";
+import { multiresolution } from "./multiresolution/multiresolution.js";
 import { preconditionedLanczos } from "./preconditioned-lanczos.js";
 import { rqi } from "./rqi.js";
 import type { EigenMethod, EigenTask, Tuning } from "./task.js";
@@ -28,10 +29,21 @@ export type MethodName =
   | "preconditioned-lanczos"
   | "inverse-free"
   | "rqi"
-  | "lanczos-rqi";
+  | "lanczos-rqi"
+  | "multiresolution";
 
-/** @internal What a problem may ask of a method, beyond the lowest values of a semidefinite A with a definite M. */
-export type Demand = "largest" | "magnitude" | "sigma" | "interval" | "indefinite" | "singular M" | "no factorization";
+/** @internal What a problem may ask of a method, beyond the lowest values of a stored, diagonally dominant A. */
+export type Demand =
+  | "largest"
+  | "magnitude"
+  | "sigma"
+  | "interval"
+  | "indefinite"
+  | "singular M"
+  | "no factorization"
+  | "mass"
+  | "matrix-free"
+  | "no dominance";
 
 /** @internal */
 export interface MethodRow {
@@ -49,7 +61,8 @@ export interface MethodRow {
   preconditioner?: PreconditionerChoice;
 }
 
-const ENDS: Demand[] = ["largest", "indefinite", "no factorization"];
+const ANY_PENCIL: Demand[] = ["mass", "matrix-free", "no dominance"];
+const ENDS: Demand[] = [...ANY_PENCIL, "largest", "indefinite", "no factorization"];
 
 function onTransform(summary: string, method: (task: EigenTask) => Steps<void>, options: (keyof Tuning)[]): MethodRow {
   return {
@@ -91,7 +104,7 @@ export const METHODS: Record<MethodName, MethodRow> = {
   bsppcg: {
     summary: "a moving block smaller than k, with shifted preconditioning",
     run: onPencil(bsppcg),
-    meets: ["singular M", "no factorization"],
+    meets: [...ANY_PENCIL, "singular M", "no factorization"],
     options: ["blockSize", "orthogonalization"],
     preconditioner: "ict",
   },
@@ -141,7 +154,14 @@ export const METHODS: Record<MethodName, MethodRow> = {
   "lanczos-rqi": {
     summary: "Rayleigh quotient iteration from Lanczos vectors",
     run: onPencil(lanczosRqi),
-    meets: ["largest", "indefinite"],
+    meets: [...ANY_PENCIL, "largest", "indefinite"],
     options: ["shiftRule"],
+  },
+  multiresolution: {
+    summary: "pairs passed up through compressed operators, for graph Laplacians",
+    run: onPencil(multiresolution),
+    meets: ["no factorization"],
+    options: [],
+    preconditioner: "multiresolution",
   },
 };

@@ -1,3 +1,4 @@
+import { multiresolutionSolver } from "../../precondition/multiresolution/inverse.js";
 import type { Preconditioner, Site } from "../../precondition/preconditioner.js";
 import type { Steps } from "../../runtime/driver.js";
 import { smoothed } from "../smoothing.js";
@@ -65,6 +66,7 @@ export type MethodName =
   | "jacobi"
   | "gauss-seidel"
   | "sor"
+  | "multiresolution"
   | "direct";
 
 /** @internal */
@@ -188,6 +190,12 @@ export const METHODS: Record<MethodName, MethodRow> = {
     takes: ["smoothing"],
   },
   sor: { summary: "successive over-relaxation", run: stationary, inverse: sorSplitting, takes: ["omega", "smoothing"] },
+  multiresolution: {
+    summary: "a well-conditioned solve on each level, for a diagonally dominant matrix",
+    run: steepestDescent,
+    inverse: multiresolutionSolver,
+    symmetric: true,
+  },
   direct: {
     summary: "Cholesky, LDLᵀ or LU, then iterative refinement",
     run: direct,
