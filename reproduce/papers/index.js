@@ -17,4 +17,5 @@ export const PAPERS = {
   liang: "liang-ye.js",
   morgan: "morgan-scott.js",
   yu: "yu-axelsson.js",
+  hou: "hou-huang-lam-zhang.js",
 };
