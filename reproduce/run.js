@@ -1,6 +1,5 @@
 // Prints each paper's figures beside ritz's. `npm run reproduce` runs all, and `npm run reproduce -- higgins` the named.
 // `--write` puts the tables into docs/reproduced.md.
-import { execSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { PAPERS } from "./papers/index.js";
@@ -25,8 +24,6 @@ for (const name of positionals.length > 0 ? positionals : Object.keys(PAPERS)) {
   if (rows.some((row) => row.skipped)) console.error(`${name} is not written, as some of it was skipped`);
   else writeFileSync(PAGE, withSection(readFileSync(PAGE, "utf8"), section));
 }
-
-if (flags.write) execSync("npx biome format --write docs/reproduced.md", { cwd: new URL("..", import.meta.url) });
 
 function table(rows) {
   const line = (cells) => `| ${cells.join(" | ")} |`;
