@@ -45,7 +45,6 @@ WORKLOADS = {
     "internet": lambda: dict(A=graph("as-22july06.graph.gz"), k=51, singular=True),
     "mesh": lambda: dict(A=graph("mdual.graph.gz"), k=11, singular=True),
     "convection": lambda: dict(A=convection((45, 47, 48), 0.1), k=10),
-    "convection-2d": lambda: dict(A=convection((313, 320), 0.015), k=10),
     "poisson": lambda: dict(A=grid(100, 100, 100), rtol=1e-8),
     "gmres": lambda: dict(A=grid(100, 100, 100), rtol=1e-6),
     "svds": lambda: dict(A=scattered(100000, 20000, 10), k=20),

@@ -20,8 +20,7 @@ function convection(sides, peclet) {
   };
 }
 
-/** Both have just over 100,000 rows, and a Péclet number of about 10 across the domain. */
+/** 101,520 rows, with a Péclet number of about 10 along each side. */
 export const GENERAL_WORKLOADS = {
   convection: convection([45, 47, 48], 0.1),
-  "convection-2d": convection([313, 320], 0.015),
 };

@@ -53,8 +53,8 @@ export class KrylovSchur {
     this.startLength = orthonormalize({ space, dimension: space.dimension }, locked, pending).R.data[0];
   }
 
-  /** One Arnoldi step. */
-  expand(): void {
+  /** One Arnoldi step. False if the operator overflowed, after which the basis is of no use. */
+  expand(): boolean {
     const { operator, locked, size, width, H } = this;
     const { space } = operator;
     const known = size + width;
@@ -64,11 +64,13 @@ export class KrylovSchur {
     const phase = space.run.enter("orthogonalize");
     const { C, R } = orthonormalize({ space, dimension: space.dimension }, [locked, vectors.slice(0, known)], W);
     space.run.enter(phase);
+    if (!(Math.hypot(largestMagnitude(C.data), largestMagnitude(R.data)) < 1e100)) return false;
     addInto(H, 0, size, submatrix(C, locked.cols, 0, known, width));
     addInto(H, known, size, R);
     this.logLength += Math.log(R.data[0]);
     this.size = known;
     this.width = Math.min(width, space.dimension - locked.cols - known);
+    return true;
   }
 
   /** The Ritz values by rising `distance`. With a `target`, the harmonic ones about it. */

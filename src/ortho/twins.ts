@@ -17,8 +17,14 @@ const ROUNDING = 1e-9;
  * A complex orthonormal basis of what the orthonormal columns X add to `basis`, with each vector followed by its twin.
  * `basis` must hold the twins of its own vectors.
  */
-export function pairWithTwins(geometry: Geometry, basis: Blocks, X: Block, scope: Scope): Block {
-  const chosen = independentColumns(geometry, X);
+export function pairWithTwins(
+  geometry: Geometry,
+  basis: Blocks,
+  X: Block,
+  scope: Scope,
+  dependent: number = DEPENDENT,
+): Block {
+  const chosen = independentColumns(geometry, X, dependent);
   const W = geometry.space.block(2 * chosen.length, scope);
   for (const [j, column] of chosen.entries()) geometry.space.copy(W.column(2 * j), X.column(column));
   setTwins(W);
@@ -49,7 +55,7 @@ function setTwins(W: Block): void {
 }
 
 /** The pivots of a Cholesky factorization of the complex Gram matrix, I + i·S. */
-function independentColumns(geometry: Geometry, X: Block): number[] {
+function independentColumns(geometry: Geometry, X: Block, dependent: number): number[] {
   const m = X.cols;
   const im = withScope((scope) => {
     const turned = geometry.space.block(m, scope);
@@ -63,7 +69,7 @@ function independentColumns(geometry: Geometry, X: Block): number[] {
   for (let open = range(0, m); open.length > 0; ) {
     const pivot = open.reduce((best, j) => (re[j + j * m] > 1.01 * re[best + best * m] ? j : best));
     const square = re[pivot + pivot * m];
-    if (!(square > DEPENDENT)) break;
+    if (!(square > dependent)) break;
     chosen.push(pivot);
     open = open.filter((j) => j !== pivot);
     for (const j of open) {

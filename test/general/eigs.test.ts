@@ -150,6 +150,16 @@ describe("complex matrices and shifts", () => {
     }
   });
 
+  test("a tie among many repeated conjugate values", async () => {
+    for (let seed = 0; seed < 8; seed++) {
+      const line = withSpectrum(
+        cloud(60, seed).map(([re]) => [2 * Math.round(re / 2), 0]),
+        { seed },
+      );
+      await expectSolved(turned(line, Math.PI / 2), { which: "smallest" }, "dense");
+    }
+  });
+
   test("a complex sigma on a real matrix or operator gives the nearest, without their conjugates", async () => {
     const { A, spectrum } = withSpectrum(cloud(70));
     const [re, im] = spectrum.find((value) => value[1] > 2);
@@ -196,6 +206,18 @@ describe("hard cases", () => {
       const options = { k: 3, ...request };
       expectWanted(A, await eigs(A, options), [[9, 0], [9, 0], ...problem.spectrum], options, 1e-4);
     }
+  });
+
+  test("an inverse that overflows moves its shift", async () => {
+    const chain = fromEntries(
+      120,
+      sequence(119, (i) => [i, i + 1, 1]),
+    );
+    const outcome = await eigs(chain, { sigma: 0, k: 2, method: "arnoldi", verify: false, maxIterations: 200 }).catch(
+      (error) => error.partial,
+    );
+    expect(outcome.decisions.join()).toMatch(/too near an eigenvalue/);
+    expect([...outcome.values.re, ...outcome.residuals].every(Number.isFinite)).toBe(true);
   });
 
   test("a cyclic shift, whose values all tie in magnitude", async () => {

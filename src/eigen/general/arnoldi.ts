@@ -48,7 +48,10 @@ export function* arnoldi(round: Round): Steps<Outcome> {
 
   try {
     for (let steps = 1; ; steps++) {
-      basis.expand();
+      if (!basis.expand()) {
+        if (transform.fallback) return { kind: "replaced", successor: transform.fallback, guesses: 0 };
+        throw new Stop("breakdown", `The "${transform.name}" transform overflowed`);
+      }
       const isFull = basis.width === 0 || basis.size + basis.width > pace.size;
       if (isFull || pace.isWorthLooking(basis.size)) {
         const ritz = look();

@@ -16,6 +16,9 @@ import type { Problem } from "./problem.js";
 import type { Ranking } from "./ranking.js";
 import type { Eigenpair } from "./result.js";
 
+/** A tie can mix the vectors of conjugate values in any proportion, so even a faint direction is needed to part them. */
+const DEPENDENT = 1e-11;
+
 /** The real form of A − i·lift. */
 export function loweredRealForm(A: SparseMatrix | LinearOperator, lift: number): SparseMatrix | LinearOperator {
   const form = realForm(A);
@@ -50,7 +53,13 @@ export function complexPairs(
   const best = found.best(2 * k);
   if (best.length === 0) return [];
   return withScope((scope) => {
-    const W = pairWithTwins({ space, dimension: space.dimension }, [], found.vectors.slice(0, best.length), scope);
+    const W = pairWithTwins(
+      { space, dimension: space.dimension },
+      [],
+      found.vectors.slice(0, best.length),
+      scope,
+      DEPENDENT,
+    );
     const [image, work] = [space.block(W.cols, scope), space.block(3, scope)];
     operator.apply(W, image);
     // Raised far enough, the matrix's own values are all above the axis and their conjugates all below.

@@ -14,8 +14,8 @@ interface Setting {
 
 /** A basis doubles after this many restarts in which the residuals did not fall tenfold. */
 const SLOW_RESTARTS = 15;
-/** A round fails after this many restarts in which they did not fall at all. */
-const IDLE_RESTARTS = 300;
+/** A round fails after the restarts that hold this many vectors, if the residuals did not fall at all. */
+const IDLE_VECTORS = 8000;
 const LARGEST_GROWN_BASIS = 240;
 const ENTRIES_FOR_GROWTH = 2 ** 26;
 
@@ -59,9 +59,10 @@ export class Pace {
     this.isSlow = excess >= mark.excess / 10 && restart - mark.restart >= SLOW_RESTARTS;
     if (this.isSlow || excess < mark.excess / 10) this.mark = { excess, restart };
     if (this.isSlow) this.size = Math.min(this.capacity, 2 * this.size);
-    if (mayGiveUp && restart - this.best.restart > IDLE_RESTARTS) {
+    const idle = restart - this.best.restart;
+    if (mayGiveUp && idle > Math.max(2 * SLOW_RESTARTS, IDLE_VECTORS / this.size)) {
       const advice = "A sigma near the wanted values, or a larger basisSize, may help";
-      throw new Stop("stagnation", `The residuals have not fallen in ${IDLE_RESTARTS} restarts. ${advice}`);
+      throw new Stop("stagnation", `The residuals have not fallen in ${idle} restarts. ${advice}`);
     }
   }
 }

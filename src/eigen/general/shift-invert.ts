@@ -10,7 +10,7 @@ import type { Transform } from "./transform.js";
 const DOMINANCE = 1e5;
 /** A shift that is too near an eigenvalue moves by this share of the wanted values' spread. */
 const SIDESTEP = 1.37e-3;
-const MOST_MOVES = 6;
+const MOST_MOVES = 9;
 
 /** (A − shift)⁻¹, for a shift at `target` or `offset` beside it. */
 export function* shiftInvert(
@@ -33,7 +33,7 @@ export function* shiftInvert(
   const mayMove = moves < MOST_MOVES;
   if (zeroPivots > 0 && mayMove) return yield* moveBy(100 * offset || 1.37e-10 * (norm || 1));
 
-  let spread = 0;
+  let spread = Infinity;
   return {
     name: "shift-invert",
     operator: inverse,
