@@ -1,33 +1,44 @@
 // Builds dist/browser: the same sources with no bare imports, and with the solvers behind a worker.
 import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { bundleToString, writeGenerated } from "./embed.js";
+import { noteInputs } from "./licences.js";
 
-const SOLVERS = resolve("src/browser/solvers.ts");
+const SOLVERS = fileURLToPath(new URL("../src/browser/solvers.ts", import.meta.url));
+/** Each lazy import there names a front door. */
+const frontDoors = () =>
+  Array.from(readFileSync(SOLVERS, "utf8").matchAll(/import\("(.*?)"\)\)\.(\w+)/g), ([, path, name]) => ({
+    name,
+    path: resolve(dirname(SOLVERS), path),
+  }));
 
-export async function buildSolverWorker() {
+/** A worker for each solver, so that a program carries only those that it calls. */
+export async function buildSolverWorkers() {
   const kernelsFromPage = {
     name: "kernels-from-page",
     setup: ({ onLoad }) =>
       onLoad({ filter: /kernel-binary\.ts$/ }, () => ({ contents: "export const kernelBinary = RITZ_KERNELS;" })),
   };
-  const source = await bundleToString("src/browser/solver-worker.ts", { plugins: [kernelsFromPage] });
-  writeGenerated("solver-worker-source", { solverWorkerSource: source });
+  const sources = frontDoors().map(async ({ name, path }) => {
+    const contents = `import { ${name} } from ${JSON.stringify(path)}; import { serve } from "./solver-worker.js"; serve(${name});`;
+    const stdin = { contents, resolveDir: dirname(SOLVERS) };
+    return [name, await bundleToString(undefined, { stdin, plugins: [kernelsFromPage] })];
+  });
+  writeGenerated("solver-workers", Object.fromEntries(await Promise.all(sources)));
 }
 
-export function buildBrowser(entryPoints) {
-  const frontDoors = Array.from(readFileSync(SOLVERS, "utf8").matchAll(/import\("(.*?)"\)/g), ([, path]) =>
-    resolve("src/browser", path),
-  );
+export async function buildBrowser(entryPoints) {
+  const paths = frontDoors().map(({ path }) => path);
   const throughWorker = {
     name: "through-worker",
     setup: ({ onResolve }) =>
       onResolve({ filter: /^\./ }, ({ path, importer, resolveDir }) =>
-        importer !== SOLVERS && frontDoors.includes(resolve(resolveDir, path)) ? { path: SOLVERS } : undefined,
+        importer !== SOLVERS && paths.includes(resolve(resolveDir, path)) ? { path: SOLVERS } : undefined,
       ),
   };
-  return build({
+  const { metafile } = await build({
     entryPoints,
     outdir: "dist/browser",
     chunkNames: "chunks/[name]-[hash]",
@@ -39,4 +50,5 @@ export function buildBrowser(entryPoints) {
     target: "es2022",
     plugins: [throughWorker],
   });
+  noteInputs(metafile);
 }

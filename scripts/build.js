@@ -4,16 +4,21 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, mkdirSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { buildBrowser, buildSolverWorker } from "./build-browser.js";
+import { buildBrowser, buildSolverWorkers } from "./build-browser.js";
 import { buildKernels } from "./build-kernels.js";
 import { bundleToString, writeGenerated } from "./embed.js";
+import { writeLicences } from "./licences.js";
 import manifest from "./manifest.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 mkdirSync("src/generated", { recursive: true });
 await buildKernels();
 writeGenerated("worker-source", { workerSource: await bundleToString("src/runtime/worker.ts") });
-await buildSolverWorker();
+await buildSolverWorkers();
+writeGenerated("report-page", {
+  reportScript: await bundleToString("src/report/page/main.ts"),
+  reportStyle: await bundleToString("src/report/page/style.css"),
+});
 if (!process.argv.includes("--generated")) await buildPackage();
 
 async function buildPackage() {
@@ -41,6 +46,7 @@ async function buildPackage() {
       Object.entries(entryPoints).filter(([name]) => browserPaths.includes(`./dist/browser/${name}.js`)),
     ),
   );
+  writeLicences("dist/LICENSES.md");
   chmodSync("dist/cli.js", 0o755);
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {
     stdio: "inherit",

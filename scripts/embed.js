@@ -1,10 +1,12 @@
 // Workers and the report's page ship as strings, so that no bundler or host has a second file to find.
 import { writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { noteInputs } from "./licences.js";
 
 export async function bundleToString(entry, options = {}) {
-  const { outputFiles } = await build({
-    entryPoints: [entry],
+  const { outputFiles, metafile } = await build({
+    entryPoints: entry && [entry],
+    metafile: true,
     bundle: true,
     minify: true,
     write: false,
@@ -13,6 +15,7 @@ export async function bundleToString(entry, options = {}) {
     define: { "import.meta.url": '""' },
     ...options,
   });
+  noteInputs(metafile);
   return outputFiles[0].text;
 }
 

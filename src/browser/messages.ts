@@ -4,11 +4,10 @@ import { ConvergenceError, InputError, type StopReason } from "../runtime/errors
 import type { Csr } from "../sparse/csr.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 
-export type SolverName = "eigsh" | "svds" | "solve" | "qr";
+export type Solver = (...args: never[]) => Promise<unknown>;
 
 export interface Call {
   id: number;
-  solver: SolverName;
   /** The arguments, with the options last. */
   args: unknown[];
   wantsProgress: boolean;

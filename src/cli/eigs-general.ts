@@ -32,7 +32,7 @@ export async function runGeneral(
   const files = await prepareVectors(flags, [source]);
   const noMass = new InputError("--general takes no mass matrix");
   if (flags.mass !== undefined) throw noMass;
-  const { matrix, M, ids } = await loadProblem(source, undefined, flags);
+  const { matrix, M, ids, named } = await loadProblem(source, undefined, flags);
   if (M) throw noMass;
   const fit = { length: matrix.rows, ids };
   const start = await files.readAnyStart(fit);
@@ -48,6 +48,10 @@ export async function runGeneral(
         values: result.values.re,
         imaginaryValues: result.values.im,
       });
+    },
+    {
+      subject: { name: source, matrix, ids, coordinates: named?.coordinates },
+      describe: (describers, ...run) => describers.describeEigenvalues(...run),
     },
   );
 }

@@ -102,7 +102,7 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
   // A mistyped option should not wait for a large file.
   checkEigshOptions({ ...options, ...(flags.mass && { M: { rows: 0, cols: 0, data: new Float64Array() } }) });
   const files = await prepareVectors(flags, [source, flags.mass]);
-  const { matrix, M, ids, columnsFor } = await loadProblem(source, flags.mass, flags);
+  const { matrix, M, ids, named, columnsFor } = await loadProblem(source, flags.mass, flags);
   requireSelfAdjoint(matrix);
   const isComplex = isComplexMatrix(matrix) || isComplexMatrix(M);
   const start = await (isComplex ? files.readAnyStart : files.readStart)({ length: matrix.rows, ids });
@@ -115,6 +115,10 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
       if (flags.json) printJson({ ...result, ...columns }, ["vectors"]);
       else printPairs(result, isComplete, columns);
       await files.write(isComplete && result.vectors, { length: matrix.rows, ids, values: result.values });
+    },
+    {
+      subject: { name: source, matrix, M, ids, coordinates: named?.coordinates },
+      describe: (describers, ...run) => describers.describeEigenvalues(...run),
     },
   );
 }

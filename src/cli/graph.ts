@@ -90,7 +90,7 @@ async function run(source: string, flags: GraphFlags): Promise<void> {
     flags,
     (common) => task.run(library, graph, flags, { ...common, ...pick(flags, ["method", "preconditioner"]) }),
     async (result, isComplete) => {
-      const finding = "fields" in result ? result : { spectrum: result, fields: {} };
+      const finding = asFinding(result);
       const { spectrum, fields, columns, pairs } = finding;
       if (flags.verbose && spectrum) printDecisions(spectrum.decisions, spectrum.stats);
       const counts = { vertices: ids.length, edges, components: graph.components.length };
@@ -100,7 +100,17 @@ async function run(source: string, flags: GraphFlags): Promise<void> {
       if (spectrum)
         await files.write(isComplete && spectrum.vectors, { length: ids.length, ids, values: spectrum.values });
     },
+    {
+      subject: { name: source, matrix: graph.adjacency, ids },
+      describe: (describers, subject, result) =>
+        describers.describeGraph(graph, asFinding(result), pick(flags, ["threads"]), subject.coordinates),
+    },
   );
+}
+
+/** A task that stops early has only its spectrum. */
+function asFinding(result: Finding | EigshResult): Finding {
+  return "fields" in result ? result : { spectrum: result, fields: {} };
 }
 
 /** The headings, and then each row. */

@@ -17,6 +17,8 @@ export interface LoadedMatrix {
   ids?: string[];
   /** The file's format, or "gallery". */
   format: string;
+  /** Known for some problems of the gallery. */
+  coordinates?: NamedProblem["coordinates"];
 }
 
 /** Adds the flags that say how to read a file. */
@@ -39,7 +41,7 @@ export function addInputOptions(command: Command): Command {
 /** Reads a path, `-` for standard input, or a gallery name. Assumptions about the file go to standard error. */
 export async function loadMatrix(source: string, flags: InputFlags): Promise<LoadedMatrix> {
   const named = await loadNamed(source, flags);
-  if (named) return { matrix: storedMatrix(named, source), format: "gallery" };
+  if (named) return { matrix: storedMatrix(named, source), format: "gallery", coordinates: named.coordinates };
 
   const { path, options } = readOptions(source, flags);
   const { notes, ...file } =

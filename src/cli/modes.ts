@@ -91,6 +91,10 @@ async function run(source: string, second: string | undefined, flags: ModesFlags
         values: isBuckling ? result.loadFactors : result.frequencies,
       });
     },
+    {
+      subject: { name: source, matrix: K, M, ids, coordinates: named?.coordinates },
+      describe: (describers, ...run) => describers.describeModes(...run),
+    },
   );
 }
 

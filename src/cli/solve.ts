@@ -101,7 +101,7 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
     preconditioner: parsePreconditioner(flags, flags.nearNull === undefined ? undefined : []),
   });
   const files = await prepareVectors({ vectors: flags.output }, [source, flags.rhs]);
-  const { matrix, ids } = await loadMatrix(source, flags);
+  const { matrix, ids, coordinates } = await loadMatrix(source, flags);
   const unknowns = { length: matrix.cols, ids: matrix.rows === matrix.cols ? ids : undefined };
   const b = flags.rhs === undefined ? rowSums(matrix) : await readAnyVectors(flags.rhs, { length: matrix.rows, ids });
   const isComplex = matrix.isComplex || hasComplexVector(b);
@@ -122,6 +122,13 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
       await files.write(isComplete && result.x, unknowns);
       if (flags.json) printJson(result, ["x"]);
       else printSolution(result, isComplete && flags.output === undefined, flags.rhs === undefined);
+    },
+    {
+      subject:
+        flags.rhs === undefined
+          ? { name: `${source}, with b = A·1`, matrix, ids }
+          : { name: source, matrix, ids, coordinates },
+      describe: (describers, ...run) => describers.describeSolution(...run),
     },
   );
 }

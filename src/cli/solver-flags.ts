@@ -1,7 +1,8 @@
 // The flags that every solver command takes, and parsers for their values. The solver itself checks the ranges.
 import { type Command, InvalidArgumentError } from "commander";
+import { checkReport, type ReportFlags } from "./report.js";
 
-export interface SolverFlags {
+export interface SolverFlags extends ReportFlags {
   tol?: number;
   seed?: number;
   threads?: number;
@@ -19,7 +20,10 @@ export function addSolverOptions(command: Command): Command {
     .option("--max-iterations <count>", "stop after this many iterations", parseNumber)
     .option("--time-limit <seconds>", "stop after this long", parseNumber)
     .option("--json", "print the result as JSON, without the vectors")
-    .option("--verbose", "say what was chosen and why, and where the time went");
+    .option("--verbose", "say what was chosen and why, and where the time went")
+    .option("--report <file>", "write one .html page with the problem, the method, the checks and plots")
+    .option("--coordinates <file>", "each row's x, y and z, so that the report can draw the vectors")
+    .hook("preAction", () => checkReport(command.opts(), command.args));
 }
 
 export function parseNumber(text: string): number {

@@ -50,7 +50,7 @@ async function run(source: string, flags: SvdsFlags): Promise<void> {
   }
   const left = await prepareVectors({ vectors: flags.left }, [source]);
   const right = await prepareVectors({ vectors: flags.right }, [source]);
-  const { matrix, ids } = await loadMatrix(source, flags);
+  const { matrix, ids, coordinates } = await loadMatrix(source, flags);
   const show = async (result: SvdsResult, isComplete: boolean): Promise<void> => {
     if (flags.verbose) printDecisions(result.decisions, result.stats);
     if (flags.json) printJson(result, ["u", "v", "means"]);
@@ -59,5 +59,8 @@ async function run(source: string, flags: SvdsFlags): Promise<void> {
     await left.write(isComplete && u, { values, ids });
     await right.write(isComplete && v, { values, ids: matrix.rows === matrix.cols ? ids : undefined });
   };
-  await runSolver(flags, (common) => svds(matrix, { ...options, ...common }), show);
+  await runSolver(flags, (common) => svds(matrix, { ...options, ...common }), show, {
+    subject: { name: source, matrix, ids, coordinates },
+    describe: (describers, ...run) => describers.describeSingularValues(...run),
+  });
 }

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { asColumns } from "../io/contents.js";
 import { InputError } from "../runtime/errors.js";
 import type { ComplexVector } from "../space/complex.js";
 import type { DenseMatrix } from "../space/dense-matrix.js";
@@ -111,19 +112,6 @@ export async function writeVectors(
   vectors: Readonly<AnyVectors>,
   { values, imaginaryValues, ids, length }: About = {},
 ): Promise<void> {
-  const real = vectors.map((vector) => ("re" in vector ? vector.re : vector));
-  const imaginary = vectors.flatMap((vector) => ("im" in vector ? [vector.im] : []));
-  const rows = length ?? real[0]?.length ?? ids?.length ?? 0;
-  const join = (columns: Float64Array[]): Float64Array => {
-    const data = new Float64Array(rows * columns.length);
-    for (const [j, column] of columns.entries()) data.set(column, j * rows);
-    return data;
-  };
-  const matrix = {
-    rows,
-    cols: vectors.length,
-    data: join(real),
-    ...(imaginary.length > 0 && { imag: join(imaginary) }),
-  };
+  const matrix = asColumns(vectors, length ?? ids?.length);
   await writeOutput(path, { matrix, vectors: true, values, imaginaryValues, ids }, await checkOutput(path));
 }

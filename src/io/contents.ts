@@ -1,4 +1,5 @@
 import { InputError } from "../runtime/errors.js";
+import type { ComplexVector } from "../space/complex.js";
 import type { DenseMatrix } from "../space/dense-matrix.js";
 import type { Csr } from "../sparse/csr.js";
 import type { ReadFormat, ReadOptions } from "./options.js";
@@ -39,6 +40,19 @@ export function toDense(matrix: Csr | Dense): Dense {
     return data;
   };
   return { rows, cols, data: spread(values), ...(imag && { imag: spread(imag) }) };
+}
+
+/** Vectors side by side. `length` gives the shape when there are none. */
+export function asColumns(vectors: readonly (Float64Array | ComplexVector)[], length: number = 0): Dense {
+  const real = vectors.map((vector) => ("re" in vector ? vector.re : vector));
+  const imaginary = vectors.flatMap((vector) => ("im" in vector ? [vector.im] : []));
+  const rows = real[0]?.length ?? length;
+  const join = (columns: Float64Array[]): Float64Array => {
+    const data = new Float64Array(rows * columns.length);
+    for (const [j, column] of columns.entries()) data.set(column, j * rows);
+    return data;
+  };
+  return { rows, cols: vectors.length, data: join(real), ...(imaginary.length > 0 && { imag: join(imaginary) }) };
 }
 
 export function checkFinite(dense: Dense): Dense {

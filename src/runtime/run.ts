@@ -17,7 +17,7 @@ export interface Stats {
   threads: number;
 }
 
-/** @internal The state of one call: its memory, threads, random stream and counters. */
+/** The state of one call: its memory, threads, random stream and counters. */
 export class Run {
   readonly threads: number;
   /** The driver releases it when the call ends. */
