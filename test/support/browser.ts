@@ -1,0 +1,55 @@
+import { afterAll } from "vitest";
+import { chromiumPath, launchChromium } from "../../scripts/chromium.js";
+import { needs } from "./environment.js";
+
+/**
+ * One Chromium for a test file: call it at the top level. The function that it returns opens a page for one test,
+ * which fails if the page throws, opens a dialog or asks for anything from another origin.
+ */
+export function useChromium() {
+  let browser: ReturnType<typeof launchChromium> | undefined;
+  afterAll(async () => (await browser)?.close());
+  return async (context, url, options = {}) => {
+    needs(context, chromiumPath, "chromium on the PATH, or RITZ_CHROMIUM");
+    browser ??= launchChromium();
+    const page = await (await browser).newPage({ reducedMotion: "reduce", ...options });
+    const faults = [];
+    page.setDefaultTimeout(60_000);
+    page.on("pageerror", (error) => faults.push(error.message));
+    page.on("dialog", (dialog) => faults.push(`a dialog: ${dialog.message()}`) && dialog.dismiss());
+    page.on("request", (request) => {
+      const isLocal = url.startsWith("file:")
+        ? request.isNavigationRequest()
+        : request.url().includes(new URL(url).origin);
+      if (!isLocal) faults.push(`a request for ${request.url()}`);
+    });
+    context.onTestFinished(async () => {
+      await page.close();
+      if (faults.length > 0) throw new Error(`The page had faults: ${faults.join("; ")}`);
+    });
+    await page.goto(url);
+    return page;
+  };
+}
+
+/** The eigenvalues of a grid's Laplacian, ascending. */
+export function gridSpectrum(...sides) {
+  const along = (side) => Array.from({ length: side }, (_, i) => 2 - 2 * Math.cos(((i + 1) * Math.PI) / (side + 1)));
+  const sums = sides.reduce((values, side) => values.flatMap((value) => along(side).map((term) => value + term)), [0]);
+  return sums.sort((a, b) => a - b);
+}
+
+/** How many colours a canvas holds: one means that nothing was drawn. */
+export function coloursOf(canvas) {
+  return canvas.evaluate(async (element) => {
+    await new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)));
+    return new Set(
+      new Uint32Array(element.getContext("2d").getImageData(0, 0, element.width, element.height).data.buffer),
+    ).size;
+  });
+}
+
+export const MARKUP = "<img src=x onerror=alert(1)>";
+/** A ring of twelve vertices, some of whose ids would end a script or start one. */
+export const RING_IDS = [MARKUP, "</script><script>alert(2)</script>", "<!--", "&amp;", ..."abcdefgh"];
+export const RING = `from,to\n${RING_IDS.map((id, i) => `"${id}","${RING_IDS[(i + 1) % 12]}"\n`).join("")}`;
