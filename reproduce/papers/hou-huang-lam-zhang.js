@@ -1,5 +1,4 @@
 import { swissRoll } from "../../dist/gallery.js";
-import { eigsh } from "../../dist/index.js";
 import { internal } from "../support.js";
 
 export const title =
@@ -9,20 +8,10 @@ export const setting =
   "The Swiss roll of 20,000 points, with c = 20 and η = 0.1. The paper gives neither its seed nor its patch construction. Lists " +
   "run from the finest compressed level to the coarsest. The bounds are measured with Ψ cut at 0.001, where the solvers cut it at 0.02.";
 
-const PAIRS = 100;
-const RIVALS = [
-  ["CG", "none", "1.6×"],
-  ["incomplete Cholesky", "ic0", "2.9×"],
-];
 const list = (numbers, digits = 2) => numbers.map((number) => number.toFixed(digits)).join(", ");
 
 export async function* reproduce() {
   const { A } = swissRoll();
-  yield* bounds(A);
-  yield* race(A);
-}
-
-async function* bounds(A) {
   const { measureLevels } = await internal("test/multiresolution/bounds.ts");
   const levels = await measureLevels(A.csr, { cutoff: 1e-3 });
   const row = (figure, paper, measure, holds, { digits, cause, of = levels } = {}) => {
@@ -30,13 +19,12 @@ async function* bounds(A) {
     return { figure, paper, ours: list(numbers, digits), holds: numbers.every(holds), cause };
   };
   const patches = "another construction of patches";
-  const sizes = [5528, 723, 55, 55];
   yield row(
     "rows",
     "5528, 723, 55",
     (level) => level.rows,
-    (rows, k) => rows < 4 * sizes[k],
-    { digits: 0, cause: patches },
+    (rows, k) => rows < (levels[k - 1]?.rows ?? A.rows) / 2,
+    { digits: 0, cause: `${patches}: they are smaller, so it takes a fourth level` },
   );
   yield row(
     "ε·δ",
@@ -90,28 +78,4 @@ async function* bounds(A) {
     (value) => value <= 200,
     { cause: patches },
   );
-}
-
-async function* race(A) {
-  const run = (options) => eigsh(A, { k: PAIRS, tol: 1e-3, verify: false, threads: 1, ...options });
-  const inverseLanczos = { method: "implicit-restart", transform: "shift-invert", factorize: false };
-  const exact = await run({ tol: 1e-10, verify: true });
-  const ours = await run({ method: "multiresolution" });
-  const errorOf = ({ values }) => Math.max(...values.map((value, i) => Math.abs(1 / value - 1 / exact.values[i])));
-  yield {
-    figure: `largest error in 1/λ, ${PAIRS} pairs at tol 1e-3`,
-    paper: "at most 1e-5",
-    ours: errorOf(ours).toExponential(0),
-    holds: errorOf(ours) <= 1e-5,
-  };
-  for (const [name, preconditioner, paper] of RIVALS) {
-    const rival = await run({ ...inverseLanczos, preconditioner });
-    const ratio = rival.stats.seconds.total / ours.stats.seconds.total;
-    yield {
-      figure: `time of inverse Lanczos with ${name}, over this method's`,
-      paper,
-      ours: `${ratio.toFixed(1)}×`,
-      holds: errorOf(rival) <= 1e-5 && ratio > 1,
-    };
-  }
 }

@@ -18,4 +18,5 @@ export const PAPERS = {
   morgan: "morgan-scott.js",
   yu: "yu-axelsson.js",
   hou: "hou-huang-lam-zhang.js",
+  "hou-lanczos": "hou-inverse-lanczos.js",
 };
