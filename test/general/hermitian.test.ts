@@ -66,7 +66,11 @@ describe("Hermitian matrices", () => {
     expect(result.verified).not.toBe(false);
   });
 
-  test.each(Object.keys(METHODS))("by %s", async (method) => {
+  test("multiresolution refuses a real form that is not diagonally dominant, naming other methods", async () => {
+    await expect(eigsh(grid, { method: "multiresolution" })).rejects.toThrow(/diagonally dominant.*lanczos/);
+  });
+
+  test.each(Object.keys(METHODS).filter((name) => name !== "multiresolution"))("by %s", async (method) => {
     const [A, expected] = [gauged(laplace(8, 8)), gridValues(8, 8).slice(0, 4)];
     const start = METHODS[method].refinesOnly ? (await eigsh(A, { k: 4, tol: 1e-2, s: 1 })).vectors : undefined;
     const result = await eigsh(A, { k: 4, method, start });
