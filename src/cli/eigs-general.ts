@@ -8,7 +8,7 @@ import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { requireSymmetric } from "../sparse/symmetry.js";
 import type { InputFlags } from "./input.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
-import { loadProblem } from "./problem.js";
+import { loadAnyProblem } from "./problem.js";
 import { runSolver } from "./run-solver.js";
 import type { SolverFlags } from "./solver-flags.js";
 import { prepareVectors, type VectorFlags } from "./vectors.js";
@@ -32,7 +32,7 @@ export async function runGeneral(
   const files = await prepareVectors(flags, [source]);
   const noMass = new InputError("--general takes no mass matrix");
   if (flags.mass !== undefined) throw noMass;
-  const { matrix, M, ids, named } = await loadProblem(source, undefined, flags);
+  const { matrix, M, ids, named } = await loadAnyProblem(source, undefined, flags);
   if (M) throw noMass;
   const fit = { length: matrix.rows, ids };
   const start = await files.readAnyStart(fit);

@@ -9,9 +9,10 @@ import { InputError } from "../runtime/errors.js";
 import { isComplexMatrix } from "../sparse/real-form.js";
 import { requireSelfAdjoint, runGeneral } from "./eigs-general.js";
 import { addInputOptions, type InputFlags } from "./input.js";
+import { addMpiOptions } from "./mpi-flags.js";
 import { printDecisions, printJson } from "./print.js";
 import { printValues } from "./print-values.js";
-import { addProblemOptions, loadProblem } from "./problem.js";
+import { addProblemOptions, loadAnyProblem } from "./problem.js";
 import { runSolver } from "./run-solver.js";
 import { addSolverOptions, listMethods, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
 import { addVectorOptions, prepareVectors, type VectorFlags } from "./vectors.js";
@@ -88,7 +89,9 @@ export function addEigsCommand(program: Command): void {
     .option("--deflation <name>", "for inverse-free: restriction (the default) or wielandt")
     .option("--shift-rule <name>", "for lanczos-rqi: secant (the default), newton or fourth-order");
   addVectorOptions(addProblemOptions(command), "the eigenvectors");
-  addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
+  addInputOptions(addMpiOptions(addSolverOptions(command)))
+    .addHelpText("after", EXAMPLES)
+    .action(run);
 }
 
 async function run(source: string, flags: EigsFlags): Promise<void> {
@@ -102,7 +105,7 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
   // A mistyped option should not wait for a large file.
   checkEigshOptions({ ...options, ...(flags.mass && { M: { rows: 0, cols: 0, data: new Float64Array() } }) });
   const files = await prepareVectors(flags, [source, flags.mass]);
-  const { matrix, M, ids, named, columnsFor } = await loadProblem(source, flags.mass, flags);
+  const { matrix, M, ids, named, columnsFor } = await loadAnyProblem(source, flags.mass, flags);
   requireSelfAdjoint(matrix);
   const isComplex = isComplexMatrix(matrix) || isComplexMatrix(M);
   const start = await (isComplex ? files.readAnyStart : files.readStart)({ length: matrix.rows, ids });

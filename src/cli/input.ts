@@ -5,9 +5,10 @@ import { READ_FORMATS, type ReadOptions } from "../io/options.js";
 import { InputError } from "../runtime/errors.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { isExactlySymmetric } from "../sparse/symmetry.js";
+import type { MpiFlags } from "./mpi-flags.js";
 
 /** The flags of `addInputOptions`, as commander gives them. A command's other flags may come along. */
-export interface InputFlags extends Omit<ReadOptions, "base" | "name"> {
+export interface InputFlags extends Omit<ReadOptions, "base" | "name">, MpiFlags {
   base?: "0" | "1";
   interaction?: string;
 }

@@ -36,7 +36,16 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
-program.parseAsync().catch((error: unknown) => {
+async function main(): Promise<void> {
+  // Before the flags are parsed, so that one rank alone complains of them.
+  const meet = process.argv.includes("--mpi") ? (await import("./mpi.js")).startRanks() : undefined;
+  await program.parseAsync().catch((error: unknown) => {
+    meet?.(error);
+    throw error;
+  });
+}
+
+main().catch((error: unknown) => {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
     return;

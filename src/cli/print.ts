@@ -21,11 +21,11 @@ export function printTable(headings: readonly string[], rows: readonly (readonly
   console.log([headings, ...rows].map(line).join("\n"));
 }
 
-export function describeWork({ seconds, products, solves, threads }: Stats): string {
+export function describeWork({ seconds, products, solves, threads, ranks }: Stats): string {
   const counts = [
     plural(products, "product"),
     ...(solves > 0 ? [plural(solves, "solve")] : []),
-    plural(threads, "thread"),
+    ranks ? `${plural(ranks, "rank")} of ${plural(threads, "thread")}` : plural(threads, "thread"),
   ];
   return `${seconds.total.toFixed(2)} s, ${counts.join(", ")}`;
 }

@@ -46,3 +46,11 @@ export async function loadProblem(
   };
   return { matrix, M, ids, named, columnsFor };
 }
+
+/** The same for a command that takes `--mpi`. */
+export async function loadAnyProblem(
+  ...[source, mass, flags]: Parameters<typeof loadProblem>
+): Promise<Omit<LoadedProblem, "M"> & { M?: NamedProblem["A"] }> {
+  if (!flags.mpi) return loadProblem(source, mass, flags);
+  return { ...(await (await import("./mpi.js")).loadDistributed(source, mass, flags)), columnsFor: () => ({}) };
+}

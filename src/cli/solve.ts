@@ -5,8 +5,9 @@ import { type SolveResult, solve } from "../linear/solve.js";
 import { PRECONDITIONERS } from "../precondition/table.js";
 import { InputError } from "../runtime/errors.js";
 import { hasComplexVector } from "../space/complex.js";
-import type { SparseMatrix } from "../sparse/sparse-matrix.js";
+import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { addInputOptions, type InputFlags, loadMatrix } from "./input.js";
+import { addMpiOptions } from "./mpi-flags.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
 import { runSolver } from "./run-solver.js";
 import { addSolverOptions, listMethods, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
@@ -91,7 +92,7 @@ export function addSolveCommand(program: Command): void {
     .option("--omega <number>", "relaxation factor of richardson, jacobi or sor", parseNumber)
     .option("--bounds <a,b>", "the spectrum, for chebyshev", parsePair)
     .option("--near-null <file>", "vectors that A nearly annihilates, for amg");
-  addInputOptions(command).addHelpText("after", EXAMPLES).action(run);
+  addInputOptions(addMpiOptions(command)).addHelpText("after", EXAMPLES).action(run);
 }
 
 async function run(source: string, flags: SolveFlags): Promise<void> {
@@ -100,13 +101,19 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
     ...pick(flags, OPTION_FLAGS),
     preconditioner: parsePreconditioner(flags, flags.nearNull === undefined ? undefined : []),
   });
-  const files = await prepareVectors({ vectors: flags.output }, [source, flags.rhs]);
-  const { matrix, ids, coordinates } = await loadMatrix(source, flags);
+  const files = await prepareVectors({ vectors: flags.output, mpi: flags.mpi }, [source, flags.rhs]);
+  const ranks = flags.mpi ? await import("./mpi.js") : undefined;
+  const { matrix, ids, coordinates } = await (ranks?.loadDistributed(source, undefined, flags) ?? loadMatrix(source, flags));
+  const own = "spread" in matrix ? SparseMatrix.adopt(matrix.spread.own) : matrix;
+  const partOf = (whole: AnyVectors, side: "rows" | "cols"): AnyVectors => ranks?.ownPart(whole, side) ?? whole;
   const unknowns = { length: matrix.cols, ids: matrix.rows === matrix.cols ? ids : undefined };
-  const b = flags.rhs === undefined ? rowSums(matrix) : await readAnyVectors(flags.rhs, { length: matrix.rows, ids });
-  const isComplex = matrix.isComplex || hasComplexVector(b);
+  const b =
+    flags.rhs === undefined
+      ? rowSums(own)
+      : partOf(await readAnyVectors(flags.rhs, { length: matrix.rows, ids }), "rows");
+  const isComplex = own.isComplex || hasComplexVector(b);
   const read = async (path: string | undefined): Promise<AnyVectors | undefined> =>
-    path === undefined ? undefined : readAnyVectors(path, unknowns, isComplex);
+    path === undefined ? undefined : partOf(await readAnyVectors(path, unknowns, isComplex), "cols");
   const options = {
     ...pick(flags, OPTION_FLAGS),
     preconditioner: parsePreconditioner(flags, await read(flags.nearNull)),
@@ -121,7 +128,7 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
       if (flags.verbose) printDecisions(result.decisions, result.stats);
       await files.write(isComplete && result.x, unknowns);
       if (flags.json) printJson(result, ["x"]);
-      else printSolution(result, isComplete && flags.output === undefined, flags.rhs === undefined);
+      else printSolution(result, isComplete && flags.output === undefined && !ranks, flags.rhs === undefined);
     },
     {
       subject:

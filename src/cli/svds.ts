@@ -4,6 +4,7 @@ import { checkSvdsOptions, SVDS_METHODS, SVDS_WHICH, type SvdsOptions } from "..
 import { type SvdsResult, svds } from "../eigen/svd/svds.js";
 import { InputError } from "../runtime/errors.js";
 import { addInputOptions, type InputFlags, loadMatrix } from "./input.js";
+import { addMpiOptions } from "./mpi-flags.js";
 import { printDecisions, printJson } from "./print.js";
 import { printValues } from "./print-values.js";
 import { runSolver } from "./run-solver.js";
@@ -39,7 +40,9 @@ export function addSvdsCommand(program: Command): void {
     .option("--left <file>", "write the left vectors to a .csv, .mtx, .npy, .npz or .mat file")
     .option("--right <file>", "the same for the right vectors")
     .option("--basis-size <count>", "the most vectors in the basis", parseNumber);
-  addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
+  addInputOptions(addMpiOptions(addSolverOptions(command)))
+    .addHelpText("after", EXAMPLES)
+    .action(run);
 }
 
 async function run(source: string, flags: SvdsFlags): Promise<void> {
@@ -48,9 +51,11 @@ async function run(source: string, flags: SvdsFlags): Promise<void> {
   if (flags.left !== undefined && resolve(flags.left) === resolve(flags.right ?? "")) {
     throw new InputError("--left and --right name the same file");
   }
-  const left = await prepareVectors({ vectors: flags.left }, [source]);
-  const right = await prepareVectors({ vectors: flags.right }, [source]);
-  const { matrix, ids, coordinates } = await loadMatrix(source, flags);
+  const left = await prepareVectors({ vectors: flags.left, mpi: flags.mpi }, [source]);
+  const right = await prepareVectors({ vectors: flags.right, mpi: flags.mpi }, [source]);
+  const { matrix, ids, coordinates } = await (flags.mpi
+    ? (await import("./mpi.js")).loadDistributed(source, undefined, flags)
+    : loadMatrix(source, flags));
   const show = async (result: SvdsResult, isComplete: boolean): Promise<void> => {
     if (flags.verbose) printDecisions(result.decisions, result.stats);
     if (flags.json) printJson(result, ["u", "v", "means"]);

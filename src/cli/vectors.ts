@@ -23,6 +23,7 @@ export type AnyVectors = Float64Array[] | ComplexVector[];
 export interface VectorFlags {
   vectors?: string;
   start?: string;
+  mpi?: boolean;
 }
 
 /** Adds `--vectors` and `--start`. `what` names the result, as in "the eigenvectors". */
@@ -42,7 +43,7 @@ export interface VectorFiles {
 
 /** Call this first, with the paths of the matrices: it refuses a `--vectors` file that could not be written. */
 export async function prepareVectors(
-  { start, vectors: path }: VectorFlags,
+  { start, vectors: path, mpi }: VectorFlags,
   inputs: (string | undefined)[],
 ): Promise<VectorFiles> {
   if (path === "-") throw new InputError("Vectors need a file of their own: standard output is for the results");
@@ -51,7 +52,7 @@ export async function prepareVectors(
       path,
       inputs.map((input) => input && splitVariable(input).path),
     );
-  return {
+  const files: VectorFiles = {
     readStart: async (fit) => (start === undefined ? undefined : readVectors(start, fit)),
     readAnyStart: async (fit) => (start === undefined ? undefined : readAnyVectors(start, fit)),
     async write(vectors, about) {
@@ -60,6 +61,7 @@ export async function prepareVectors(
       else console.error(`ritz: ${path} is not written, as the solver stopped early`);
     },
   };
+  return mpi ? (await import("./mpi.js")).distributeFiles(files, path) : files;
 }
 
 /**

@@ -23,7 +23,7 @@ export function isDenseCheaper(n: number, k: number, needsBand: boolean): boolea
 
 /** Adds to `found` the eigenvectors that `choose` picks by their values. */
 export function* solveDense(problem: Problem, found: Found, choose: (values: Float64Array) => number[]): Steps<void> {
-  const n = problem.space.rows;
+  const { dimension: n, rows, distribution } = problem.space;
   const A = times(problem, identity(n));
   yield;
   const { values, vectors } = symmetricEigen(A);
@@ -38,7 +38,8 @@ export function* solveDense(problem: Problem, found: Found, choose: (values: Flo
   }
   const chosen = choose(values);
   const X = found.append(chosen.length);
-  for (const [j, column] of chosen.entries()) X.entries(j).set(vectors.data.subarray(column * n, (column + 1) * n));
+  for (const [j, column] of chosen.entries())
+    X.entries(j).set(vectors.data.subarray(column * n + (distribution?.firstRow ?? 0)).subarray(0, rows));
   found.measure(0);
 }
 
@@ -74,11 +75,13 @@ function refine(problem: Problem, values: Float64Array, Q: DenseMatrix, small: r
 
 function times({ space, A }: Problem, X: DenseMatrix): DenseMatrix {
   const { rows, cols } = X;
+  const start = (j: number): number => j * rows + (space.distribution?.firstRow ?? 0);
   return withScope((scope) => {
     const [input, output, result] = [space.block(cols, scope), space.block(cols, scope), zeros(rows, cols)];
-    for (let j = 0; j < cols; j++) input.entries(j).set(X.data.subarray(j * rows, (j + 1) * rows));
+    for (let j = 0; j < cols; j++) input.entries(j).set(X.data.subarray(start(j), start(j) + space.rows));
     A.operator.apply(input, output);
-    for (let j = 0; j < cols; j++) result.data.set(output.entries(j), j * rows);
+    for (let j = 0; j < cols; j++) result.data.set(output.entries(j), start(j));
+    if (space.distribution) space.sum(result.data);
     return result;
   });
 }

@@ -2,7 +2,7 @@ import { range } from "../dense/small.js";
 import type { Steps } from "../runtime/driver.js";
 import { InputError, Stop } from "../runtime/errors.js";
 import type { Block } from "../space/block.js";
-import { checkVectors, importDirections } from "../space/vectors.js";
+import { checkVectorsIn, importDirections } from "../space/vectors.js";
 import { CompletenessCheck, type Verification } from "./check.js";
 import { importDeflation } from "./deflate.js";
 import { isDenseCheaper, solveDense } from "./dense-path.js";
@@ -55,9 +55,9 @@ export class Job {
     this.method = method === "auto" ? "lanczos" : method;
     this.tools = this.toolsFor(this.method);
     this.requireSuited();
-    const deflation = importDeflation(problem, checkVectors(options.deflate ?? [], space.rows, "deflate"));
+    const deflation = importDeflation(problem, checkVectorsIn(space, options.deflate ?? [], "deflate"));
     this.found = new (problem.hasTwins ? FoundWithTwins : Found)(problem, options.tol ?? DEFAULT_TOL, deflation);
-    const start = checkVectors(options.start ?? [], space.rows, "start");
+    const start = checkVectorsIn(space, options.start ?? [], "start");
     this.start = start.length > 0 ? importDirections(space, start) : undefined;
   }
 

@@ -60,7 +60,7 @@ export class Preconditioning {
     preferred: PreconditionerChoice,
   ) {
     const { A, M, run, space } = problem;
-    const isStored = A.entries !== undefined && (!M || M.entries !== undefined);
+    const isStored = A.spread !== undefined || (A.entries !== undefined && (!M || M.entries !== undefined));
     const unit = 1 / (M?.norm ?? 1);
     const ends = {
       smallest: Math.min(0, 1.1 * A.lowest * unit) - BELOW_ZERO * scales.typical,
@@ -75,7 +75,11 @@ export class Preconditioning {
     this.scopes = { built: run.scope.child(), diagonal: run.scope.child() };
     this.diagonals = once(() => {
       const [a, m] = [A, M].map(
-        (matrix) => matrix?.entries && diagonalOf(matrix.entries).map((entry) => entry * matrix.scale),
+        (matrix) =>
+          matrix &&
+          (matrix.entries ? diagonalOf(matrix.entries) : matrix.spread?.diagonal())?.map(
+            (entry) => entry * matrix.scale,
+          ),
       );
       return [a as Float64Array, m ?? new Float64Array(space.rows).fill(1)];
     });
@@ -142,6 +146,10 @@ export class Preconditioning {
       : {
           operator: withTranspose(linearCombination(sign, A.operator, -sign * shift, M?.operator)),
           symmetric: () => true,
+          spread: A.spread && {
+            matrix: A.spread.plus(sign * A.scale, -sign * shift * (M?.scale ?? 1), M?.spread),
+            scale: 1,
+          },
         };
     const site = { space, scope, subject };
     if (isGiven(choice)) {

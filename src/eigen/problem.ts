@@ -61,7 +61,9 @@ export function loadSymmetric(
 ): SymmetricMatrix {
   const entries = matrix instanceof SparseMatrix ? requireSymmetric(matrix.csr, name, ADVICE) : undefined;
   const loaded = loadMatrix(space, matrix, name, counted);
-  if (!entries) requireSymmetricAction(loaded.operator, name, ADVICE);
+  const fault = loaded.spread?.asymmetry();
+  if (fault) throw new InputError(`${name} is not symmetric: ${fault}. ${ADVICE}`);
+  if (!entries && !loaded.spread) requireSymmetricAction(loaded.operator, name, ADVICE);
   const [lowest, highest] = estimateRange(loaded.operator);
   return { ...loaded, entries, lowest, highest, norm: Math.max(-lowest, highest, 0) };
 }

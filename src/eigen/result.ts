@@ -52,7 +52,7 @@ function exportPair({ problem, found }: Outcome, index: number): Pair & { vector
   const { A, M, geometry, space } = problem;
   const [pair, column] = [found.pairs[index], found.vectors.column(index)];
   const stretch = Math.sqrt(geometry.metric === A.operator ? A.scale : (M?.scale ?? 1));
-  space.combine(column, [stretch * leadingSign(column.entries(0)), column]);
+  space.combine(column, [stretch * leadingSign(column.entries(0), space), column]);
   // Adding zero turns −0 into 0.
   const value = toExternal(problem, pair.value) + 0;
   if (!Number.isFinite(value))

@@ -3,8 +3,8 @@ import type { Steps } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
 import { startThreads } from "../runtime/pool.js";
 import type { Run } from "../runtime/run.js";
-import { Space } from "../space/space.js";
 import { checkMatrix, type Matrix } from "../sparse/matrix-argument.js";
+import { spaceOf, spreadOf } from "../sparse/spread.js";
 import type { Found } from "./found.js";
 import { nullSpaceTrimmer } from "./null-space.js";
 import type { EigshOptions } from "./options.js";
@@ -20,10 +20,12 @@ export function* setUpProblem(run: Run, input: Matrix, options: EigshOptions): S
   const mass = options.M === undefined ? undefined : checkMatrix(options.M, "M");
   checkShapes(stiffness, mass);
   const { rows } = stiffness;
+  if (mass && !spreadOf(mass) !== !spreadOf(stiffness))
+    throw new InputError("A and M must both be distributed, or neither");
   // The workers start while the matrix is being checked and stored.
   if (rows >= ROWS_WORTH_THREADS && run.threads > 1) startThreads(run.threads);
 
-  const space = new Space(run, rows);
+  const space = spaceOf(run, stiffness);
   const A = loadSymmetric(space, stiffness, "A", true);
   if (!mass) return { run, space, A, geometry: { space, dimension: rows } };
 

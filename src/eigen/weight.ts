@@ -20,13 +20,16 @@ const STEPS_WITHOUT_FACTORING = 1500;
 /** `fault` is the message for a matrix that is not positive semidefinite. */
 export function* examineWeight(space: Space, W: SymmetricMatrix, mayFactor: boolean, fault: string): Steps<Weight> {
   const roots = space.block(1);
-  const { entries, scale } = W;
-  const diagonal = entries
-    ? diagonalOf(entries).map((entry) => scale * entry)
-    : new Float64Array(space.rows).fill(W.norm);
-  const isDiagonal = entries !== undefined && checkPattern(entries, diagonal, fault);
+  const { entries, spread, scale } = W;
+  const given = entries ? diagonalOf(entries) : spread?.diagonal();
+  const diagonal = given?.map((entry) => scale * entry) ?? new Float64Array(space.rows).fill(W.norm);
+  const isDiagonalHere = spread
+    ? spread.rows.together(() => checkPattern(spread.own, diagonal, fault, spread.rows.firstRow))
+    : entries !== undefined && checkPattern(entries, diagonal, fault);
+  const isDiagonal = space.fromEach(Number(isDiagonalHere)).every(Boolean);
   roots.entries(0).set(diagonal.map(Math.sqrt));
-  const weighted = diagonal.reduce((count, entry) => count + (entry > 0 ? 1 : 0), 0);
+  const weightedHere = diagonal.reduce((count, entry) => count + (entry > 0 ? 1 : 0), 0);
+  const weighted = space.fromEach(weightedHere).reduce((sum, count) => sum + count);
   const known = { roots, rank: weighted, isDiagonal, hasHiddenNullSpace: false };
   if (isDiagonal || weighted === 0) return { ...known, scaledNorm: 1, condition: 1 };
 
@@ -50,14 +53,20 @@ export function* examineWeight(space: Space, W: SymmetricMatrix, mayFactor: bool
 }
 
 /** Refuses what the entries alone show to be indefinite. Returns whether the matrix is diagonal. */
-function checkPattern({ rows, indptr, indices, values }: Csr, diagonal: Float64Array, fault: string): boolean {
+function checkPattern(
+  { rows, indptr, indices, values }: Csr,
+  diagonal: Float64Array,
+  fault: string,
+  first: number = 0,
+): boolean {
   let isDiagonal = true;
   for (let row = 0; row < rows; row++) {
-    if (diagonal[row] < 0) throw new InputError(`${fault}: its diagonal entry ${row} is negative (counting from 0)`);
+    if (diagonal[row] < 0)
+      throw new InputError(`${fault}: its diagonal entry ${first + row} is negative (counting from 0)`);
     for (let p = indptr[row]; p < indptr[row + 1] && (isDiagonal || diagonal[row] === 0); p++) {
-      if (indices[p] === row || values[p] === 0) continue;
+      if (indices[p] === first + row || values[p] === 0) continue;
       if (diagonal[row] === 0)
-        throw new InputError(`${fault}: row ${row} has entries, but none on the diagonal (counting from 0)`);
+        throw new InputError(`${fault}: row ${first + row} has entries, but none on the diagonal (counting from 0)`);
       isDiagonal = false;
     }
   }

@@ -26,7 +26,7 @@ export function wielandt(
   if (columnsOf(locked) === 0) return A;
   return {
     space,
-    cost: A.cost + 2 * amounts.length * space.rows,
+    cost: A.cost + 2 * amounts.length * space.share,
     apply: (X, Y) =>
       withScope((scope) => {
         const C = innerProducts(geometry, locked, X);

@@ -1,5 +1,6 @@
 import { ARENA_LIMIT, formatBytes } from "../runtime/arena.js";
 import { InputError } from "../runtime/errors.js";
+import type { Csr } from "../sparse/csr.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 
 /**
@@ -22,22 +23,33 @@ export function laplace(...sides: number[]): SparseMatrix {
     );
   }
 
-  const [indptr, indices] = [new Int32Array(n + 1), new Int32Array(count)];
-  const values = new Float64Array(count).fill(-1);
-  for (let z = 0, row = 0, p = 0; z < c; z++) {
-    for (let y = 0; y < b; y++) {
-      for (let x = 0; x < a; x++, row++) {
-        if (z > 0) indices[p++] = row - a * b;
-        if (y > 0) indices[p++] = row - a;
-        if (x > 0) indices[p++] = row - 1;
-        values[p] = 2 * sides.length;
-        indices[p++] = row;
-        if (x < a - 1) indices[p++] = row + 1;
-        if (y < b - 1) indices[p++] = row + a;
-        if (z < c - 1) indices[p++] = row + a * b;
-        indptr[row + 1] = p;
-      }
+  return SparseMatrix.adopt(gridRows(sides, 0, n, count));
+}
+
+/** @internal Rows `first` to below `end` of that matrix, which have at most `room` entries. */
+export function gridRows(
+  sides: readonly number[],
+  first: number,
+  end: number,
+  room: number = (2 * sides.length + 1) * (end - first),
+): Csr {
+  const [a, b = 1, c = 1] = sides;
+  const [indptr, indices] = [new Int32Array(end - first + 1), new Int32Array(room)];
+  const values = new Float64Array(room).fill(-1);
+  let p = 0;
+  for (let row = first; row < end; ) {
+    const [y, z] = [Math.floor(row / a) % b, Math.floor(row / (a * b))];
+    for (let x = row % a; x < a && row < end; x++, row++) {
+      if (z > 0) indices[p++] = row - a * b;
+      if (y > 0) indices[p++] = row - a;
+      if (x > 0) indices[p++] = row - 1;
+      values[p] = 2 * sides.length;
+      indices[p++] = row;
+      if (x < a - 1) indices[p++] = row + 1;
+      if (y < b - 1) indices[p++] = row + a;
+      if (z < c - 1) indices[p++] = row + a * b;
+      indptr[row - first + 1] = p;
     }
   }
-  return SparseMatrix.adopt({ rows: n, cols: n, indptr, indices, values });
+  return { rows: end - first, cols: a * b * c, indptr, indices: indices.subarray(0, p), values: values.subarray(0, p) };
 }

@@ -5,6 +5,7 @@ export * from "./diagonals";
 export * from "./factor/index";
 export * from "./gallery/shell-model";
 export { gemm } from "./gemm";
+export * from "./halo";
 export { scanEntries } from "./io/entries";
 export * from "./linear/index";
 export * from "./ordering/index";

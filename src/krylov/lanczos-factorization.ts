@@ -86,11 +86,14 @@ export class LanczosFactorization {
     const known = size + width;
     const vectors = this.columns(known + shifts.length * width);
     const blockAt = (step: number): Block => vectors.slice(size + step * width, known + step * width);
-    shifts.forEach((shift, step) => {
-      const [X, Y] = [blockAt(step), blockAt(step + 1)];
-      if (shift === 0 && scale === 1) operator.apply(X, Y);
-      else applyStep(operator, { product: 1 / scale, current: -shift / scale, previous: 0 }, X, X, Y);
-    });
+    const recurrence = shifts.map((shift) => ({ product: 1 / scale, current: -shift / scale, previous: 0 }));
+    if (!(width === 1 && operator.powers?.(recurrence, vectors.slice(size)))) {
+      shifts.forEach((shift, step) => {
+        const [X, Y] = [blockAt(step), blockAt(step + 1)];
+        if (shift === 0 && scale === 1) operator.apply(X, Y);
+        else applyStep(operator, recurrence[step], X, X, Y);
+      });
+    }
 
     const W = vectors.slice(known, known + shifts.length * width);
     // In exact arithmetic, s steps reach back s blocks, or to the kept Ritz vectors.

@@ -16,7 +16,7 @@ const FEWEST_SLICES = 128;
 
 /** Fills each column of V after the first by one step of the recurrence. */
 export function matrixPowers(A: Operator, steps: readonly RecurrenceStep[], V: Block): void {
-  if (A instanceof StoredOperator && tiledPowers(A, steps, V)) return;
+  if (A instanceof StoredOperator ? tiledPowers(A, steps, V) : A.powers?.(steps, V)) return;
   for (const [j, step] of steps.entries())
     applyStep(A, step, V.column(j), V.column(Math.max(0, j - 1)), V.column(j + 1));
 }

@@ -74,7 +74,7 @@ export function checkMethod(method: MethodName, matrix: Coefficients): void {
   const { symmetric, rectangular } = METHODS[method];
   if (matrix.space !== matrix.domain && !rectangular) {
     throw new InputError(
-      `The method "${method}" needs a square matrix, not ${matrix.space.rows}×${matrix.domain.rows}. Use lsqr or direct for least squares`,
+      `The method "${method}" needs a square matrix, not ${matrix.space.dimension}×${matrix.domain.dimension}. Use lsqr or direct for least squares`,
     );
   }
   if (symmetric) needSymmetric(matrix, `The method "${method}"`, "Use gmres or bicgstab");
@@ -117,7 +117,9 @@ function* attempt(
     }
     return first;
   } catch (error) {
-    if (error instanceof OutOfMemory || (error instanceof Stop && error.reason === "breakdown")) return error;
+    // One process alone may run out of memory, and must not go its own way.
+    if ((error instanceof OutOfMemory && !run.peers) || (error instanceof Stop && error.reason === "breakdown"))
+      return error;
     throw error;
   } finally {
     journal.converged = before;

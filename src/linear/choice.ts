@@ -29,7 +29,13 @@ export function candidates(matrix: Coefficients, options: SolveOptions, columns:
   if (method !== "auto")
     return preconditioner === "auto" ? preconditionersFor(method, matrix, options) : [{ method, preconditioner }];
   const ladder =
-    matrix.space !== matrix.domain ? rectangular(matrix) : matrix.stored ? stored(matrix, columns) : matrixFree(matrix);
+    matrix.space !== matrix.domain
+      ? rectangular(matrix)
+      : matrix.stored
+        ? stored(matrix, columns)
+        : matrix.spread
+          ? distributed(matrix)
+          : matrixFree(matrix);
   const usable = ladder.filter(
     (plan) =>
       !(options.deflate && plan.method === "direct") &&
@@ -56,7 +62,8 @@ function preconditionersFor(method: MethodName, matrix: Coefficients, options: S
   const { symmetric, inverse } = METHODS[method];
   // These are given in the units of the matrix that the caller has in mind.
   const isTuned = options.bounds !== undefined || options.omega !== undefined || options.shifts !== undefined;
-  if (inverse || isTuned || !matrix.stored || method === "lsqr") return [{ method, preconditioner: "none" }];
+  if (inverse || isTuned || !(matrix.stored || matrix.spread) || method === "lsqr")
+    return [{ method, preconditioner: "none" }];
   if (symmetric) return [{ method, preconditioner: diagonalScaling(matrix) }];
   return [
     { method, preconditioner: "ilu0", patience: 1000 },
@@ -119,6 +126,28 @@ function firstConjugate(matrix: Coefficients, columns: number): Plan {
     : { method: "cg", preconditioner, patience: products };
 }
 
+/** No factor can be had, so the last resorts are Schwarz preconditioners. */
+function distributed(matrix: Coefficients): Candidate[] {
+  if (!matrix.symmetric()) {
+    return [
+      { method: "bicgstab", preconditioner: "ilu0", patience: 300 },
+      { method: "gmres", preconditioner: { name: "ilut", overlap: 1 }, patience: 2000 },
+      ...matrixFree(matrix),
+    ];
+  }
+  const [scaling, mayBeDefinite] = [diagonalScaling(matrix), diagonalRange(matrix)[0] >= 0];
+  const when = (findings: ReadonlySet<Finding>): boolean => mayBeDefinite && isDefinite(findings);
+  return [
+    { method: "cg", preconditioner: scaling, patience: PRODUCTS_WORTH_A_SETUP, when },
+    {
+      method: "cg",
+      preconditioner: { name: "ict", overlap: 1 },
+      when: (findings) => when(findings) && !findings.has("singular"),
+    },
+    { method: "minres", preconditioner: scaling },
+  ];
+}
+
 function matrixFree(matrix: Coefficients): Candidate[] {
   const preconditioner = "none";
   if (matrix.symmetric()) {
@@ -145,14 +174,14 @@ function diagonalScaling(matrix: Coefficients): "none" | "jacobi" {
   return least === largest ? "none" : "jacobi";
 }
 
-function diagonalRange({ stored }: Coefficients): [least: number, largest: number] {
-  const diagonal = stored?.diagonal() ?? [];
+function diagonalRange({ stored, spread, space }: Coefficients): [least: number, largest: number] {
+  const diagonal = stored?.diagonal() ?? spread?.matrix.diagonal() ?? [];
   let [least, largest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (let i = 0; i < diagonal.length; i++) {
     if (diagonal[i] < least) least = diagonal[i];
     if (diagonal[i] > largest) largest = diagonal[i];
   }
-  return [least, largest];
+  return [Math.min(...space.fromEach(least)), Math.max(...space.fromEach(largest))];
 }
 
 /** Whether nearly all the weight off the diagonal is negative, so that smooth vectors are the ones that converge slowly. */

@@ -1,4 +1,5 @@
 // Turns a matrix, a method and a preconditioner into the one operator that the method iterates with.
+
 import type { Preconditioner, Site } from "../precondition/preconditioner.js";
 import { insideOf } from "../precondition/reusable.js";
 import { type Subject, storedOf, storedSubject } from "../precondition/subject.js";
@@ -11,6 +12,7 @@ import { transpose } from "../sparse/csr.js";
 import { equilibrate } from "../sparse/equilibrate.js";
 import { checkMatrix, type Matrix } from "../sparse/matrix-argument.js";
 import { scaleEntries } from "../sparse/rows.js";
+import { spreadOf } from "../sparse/spread.js";
 import { METHODS, type MethodName, type MethodRow } from "./methods/table.js";
 import { isGiven, type SolveOptions } from "./options.js";
 import { type Coefficients, loadCoefficients } from "./problem.js";
@@ -119,15 +121,15 @@ function* approximateInverse(
 /** `scale` times the caller's preconditioner. */
 export function loadGiven({ space }: Site, given: Matrix): { M: Preconditioner; scale: number } {
   const checked = checkMatrix(given, "preconditioner");
-  if (checked.rows !== space.rows || checked.cols !== space.rows) {
-    throw new InputError(
-      `preconditioner must be ${space.rows}×${space.rows} to match A, not ${checked.rows}×${checked.cols}`,
-    );
+  // Beside a distributed matrix, any other kind acts on this process's rows.
+  const size = spreadOf(checked) ? space.dimension : space.rows;
+  if (checked.rows !== size || checked.cols !== size) {
+    throw new InputError(`preconditioner must be ${size}×${size} to match A, not ${checked.rows}×${checked.cols}`);
   }
-  const prebuilt = insideOf(given)?.();
+  const prebuilt = !space.distribution && insideOf(given)?.();
   if (prebuilt) return { M: prebuilt.M, scale: 1 / prebuilt.scale };
   const { operator, scale } = loadCoefficients(space, space, checked, "preconditioner", { counted: false });
-  return { M: operator, scale };
+  return { M: Object.assign(operator, { cost: space.largest([operator.cost]) }), scale };
 }
 
 /** For least squares, Jacobi's preconditioner of AᵀA: columns of length one. */

@@ -6,9 +6,9 @@ import { withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import { CallbackOperator, type LinearOperator } from "../space/callback-operator.js";
 import { compose, linearCombination, type Operator } from "../space/operator.js";
-import { largestMagnitude, unitScale } from "../space/scaling.js";
+import { unitScale } from "../space/scaling.js";
 import type { Space } from "../space/space.js";
-import { once, withTranspose } from "../space/transposable.js";
+import { once, type Transposable, withTranspose } from "../space/transposable.js";
 import { loadMatrix } from "../sparse/matrix-argument.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { addMatrices, diagonalMatrix } from "../sparse/sum.js";
@@ -39,11 +39,16 @@ export function loadCoefficients(
   if (matrix instanceof SparseMatrix) {
     const { values, indptr, indices } = matrix.csr;
     const sign = mayNegate && indptr[1] > 0 && indices[0] === 0 && values[0] < 0 ? -1 : 1;
-    const scale = sign * unitScale(largestMagnitude(values));
+    const scale = sign * unitScale(space.largest(values));
     const subject = storedSubject(space, matrix.csr, scale, space.run.scope, domain, counted);
     return withNorm({ ...subject, space, domain, scale, transposable: () => true });
   }
-  const { operator: forward, scale } = loadMatrix(space, matrix, name, counted, domain);
+  const { operator: forward, scale, spread } = loadMatrix(space, matrix, name, counted, domain);
+  if (spread) {
+    const symmetric = (): boolean => space === domain && !spread.asymmetry();
+    const subject = { operator: forward as Transposable, symmetric, spread: { matrix: spread, scale } };
+    return withNorm({ ...subject, space, domain, scale, transposable: () => true });
+  }
   const symmetric = once(() => space === domain && seemsSymmetric(forward));
   const operator = withTranspose(forward, () => {
     const apply = matrix.applyTranspose?.bind(matrix);
@@ -65,6 +70,7 @@ export function shiftedCoefficients(base: Coefficients, shift: number): Coeffici
   return withNorm({
     ...base,
     operator,
+    spread: base.spread && { matrix: base.spread.matrix.plus(base.spread.scale, -scaled), scale: 1 },
     stored: stored && {
       entries: () =>
         addMatrices(1, stored.entries(), -scaled, diagonalMatrix(new Float64Array(base.space.rows).fill(1))),

@@ -58,7 +58,7 @@ export class Deflation {
     if (!inverse) throw new InputError("A is singular on the span of deflate. Give null vectors as nullSpace");
     [this.A, this.W, this.AW, this.inverse] = [A, W, AW, inverse];
 
-    const cost = 2 * W.cols * space.rows;
+    const cost = 2 * W.cols * space.share;
     const apply = (X: Block, Y: Block): void => {
       A.apply(X, Y);
       this.project(Y);

@@ -7,11 +7,10 @@ import type { LinearOperator } from "../space/callback-operator.js";
 import { type ComplexInput, type ComplexVector, hasComplexVector, isSingleVector, separate } from "../space/complex.js";
 import type { DenseMatrix } from "../space/dense-matrix.js";
 import { largestMagnitude, unitScale } from "../space/scaling.js";
-import { Space } from "../space/space.js";
-import { checkVectors } from "../space/vectors.js";
 import type { Matrix } from "../sparse/matrix-argument.js";
 import { checkAnyMatrix, isComplexMatrix } from "../sparse/real-form.js";
 import type { ComplexMatrix, SparseMatrix } from "../sparse/sparse-matrix.js";
+import { checkVectorsFor, spaceOf, spreadOf } from "../sparse/spread.js";
 import { campaign, checkMethod, type Report } from "./campaign.js";
 import { type RealFormOptions, toRealSystem } from "./complex.js";
 import type { Projections } from "./formulation.js";
@@ -87,9 +86,10 @@ export async function solve(A: Matrix, b: unknown, given: SolveOptions = {}): Pr
     );
   }
   const isComplex = isComplexMatrix(matrix) || hasComplexVector(b);
+  if (isComplex && spreadOf(matrix)) throw new InputError("With a distributed matrix, b must be real");
   const system = isComplex
     ? toRealSystem(matrix, b, given)
-    : { A: matrix, sides: checkVectors(b, matrix.rows, "b"), options: given };
+    : { A: matrix, sides: checkVectorsFor(matrix, "rows", b, "b"), options: given };
   const { sides, options } = system;
   if (sides.length === 0)
     throw new InputError(`b must have ${matrix.rows} entries to match the matrix, but it is empty`);
@@ -133,8 +133,8 @@ class Call {
   constructor(run: Run, A: SparseMatrix | LinearOperator, sides: ArrayLike<number>[], options: RealFormOptions) {
     const { tol = DEFAULT_TOLERANCE, criterion = "residual", method = "auto", shifts } = options;
     if (A.rows >= ROWS_WORTH_THREADS && run.threads > 1) startThreads(run.threads);
-    const space = new Space(run, A.rows);
-    const domain = A.rows === A.cols ? space : new Space(run, A.cols);
+    const space = spaceOf(run, A, "rows");
+    const domain = A.rows === A.cols ? space : spaceOf(run, A, "cols");
     const matrix = loadCoefficients(space, domain, A, "A", {
       counted: true,
       mayNegate: method === "auto" && !isChosen(options),
@@ -144,7 +144,7 @@ class Call {
     if (vast !== undefined) throw new InputError(`The shift ${vast} is too large beside the entries of A`);
 
     [this.run, this.options, this.matrix] = [run, options, matrix];
-    this.scales = sides.map((side) => unitScale(largestMagnitude(side)));
+    this.scales = sides.map((side) => unitScale(space.largest(side)));
     const B = importScaled(space, sides, this.scales);
     const matrices = shifts ? Array.from(shifts, (shift) => shiftedCoefficients(matrix, shift)) : [matrix];
     this.iterates = matrices.map((each) => new Iterate(each, B, tol, criterion));
@@ -158,11 +158,11 @@ class Call {
     };
 
     const listed = (name: "nullSpace" | "deflate"): ArrayLike<number>[] =>
-      options[name] === undefined ? [] : checkVectors(options[name], A.cols, name);
+      options[name] === undefined ? [] : checkVectorsFor(A, "cols", options[name], name);
     const [nullSpace, deflate] = [listed("nullSpace"), listed("deflate")];
     if (nullSpace.length > 0) this.projections.offNull = nullProjection(matrix, nullSpace);
     if (deflate.length > 0) this.projections.deflation = new Deflation(matrix, deflate);
-    if (options.start !== undefined) this.startFrom(checkVectors(options.start, A.cols, "start"));
+    if (options.start !== undefined) this.startFrom(checkVectorsFor(A, "cols", options.start, "start"));
   }
 
   *steps(): Steps<void> {
@@ -224,7 +224,7 @@ class Call {
   private exportColumn({ X, matrix }: Iterate, column: number): Float64Array {
     const x = X.entries(column);
     const half = Math.sqrt(Math.abs(matrix.scale)) / Math.sqrt(this.scales[column]);
-    const [signed, before] = [Math.sign(matrix.scale) * half, largestMagnitude(x)];
+    const [signed, before] = [Math.sign(matrix.scale) * half, matrix.domain.largest(x)];
     if (!Number.isFinite(before * half * half) || (before > 0 && before * half * half < 1e-300)) {
       throw new InputError("The solution is outside the range of doubles: A and b differ too much in scale");
     }

@@ -27,6 +27,10 @@ export interface PreconditionerSettings {
   degree?: number;
   /** `amg`: vectors that A nearly annihilates, such as rigid-body modes. Default: the constant vector. */
   nearNull?: Vectors | ComplexVectors;
+  /** For a distributed matrix: the layers of its neighbours' rows that each rank takes in. Default 0, or block Jacobi. */
+  overlap?: number;
+  /** For a distributed matrix: the unknowns that each rank gives to a coarse correction. Default 0. */
+  coarse?: number;
 }
 
 /** @internal An approximate inverse. */

@@ -4,6 +4,7 @@ import type { Space } from "../space/space.js";
 import { once, type Transposable, withTranspose } from "../space/transposable.js";
 import { type Csr, transpose } from "../sparse/csr.js";
 import { diagonalOf } from "../sparse/rows.js";
+import type { Spread } from "../sparse/spread.js";
 import { StoredOperator } from "../sparse/stored-operator.js";
 import { findAsymmetry, isExactlySymmetric } from "../sparse/symmetry.js";
 
@@ -12,6 +13,8 @@ export interface Subject {
   readonly operator: Transposable;
   /** Absent for a matrix-free operator. */
   readonly stored?: { entries(): Csr; diagonal(): Float64Array };
+  /** In place of `stored`, where the subject is `scale` times a matrix whose rows lie on several processes. */
+  readonly spread?: { matrix: Spread; scale: number } | undefined;
   /** Whether it is symmetric, up to rounding. */
   symmetric(): boolean;
 }
@@ -37,7 +40,12 @@ export function storedSubject(
 }
 
 /** The stored form, or an `InputError` saying that `who` needs it. */
-export function storedOf({ stored }: Subject, who: string): NonNullable<Subject["stored"]> {
+export function storedOf({ stored, spread }: Subject, who: string): NonNullable<Subject["stored"]> {
+  if (spread) {
+    throw new InputError(
+      `${who} needs the whole matrix, but A is distributed. Use method "auto", "cg" or "gmres", with a preconditioner such as "ic0" or "ilu0"`,
+    );
+  }
   if (!stored) throw new InputError(`${who} needs the matrix's entries, but A is matrix-free`);
   return stored;
 }

@@ -22,6 +22,7 @@ export type PreconditionerName =
   | "ic0"
   | "ict"
   | "ilu0"
+  | "ca-ilu0"
   | "ilut"
   | "ildlt"
   | "polynomial"
@@ -59,6 +60,8 @@ export const PRECONDITIONERS: Record<PreconditionerName, Row> = {
     symmetric: true,
   },
   ilu0: { summary: "incomplete LU without fill", build: ilu0 },
+  // One process has no boundary to reorder. ritz/mpi does that part.
+  "ca-ilu0": { summary: "ilu0 of a whole distributed matrix, with one exchange", build: ilu0 },
   ilut: { summary: "incomplete LU by value", build: ilut, settings: ["drop", "fill"] },
   ildlt: { summary: "incomplete LDLᵀ, for indefinite matrices", build: ildlt, settings: ["drop"], symmetric: true },
   polynomial: {
@@ -100,6 +103,8 @@ const SETTING_CHECKS: Checks<PreconditionerSettings> = {
   degree: (value) =>
     integerFrom(1)(value) || (value as number) > HIGHEST_DEGREE ? `an integer from 1 to ${HIGHEST_DEGREE}` : undefined,
   nearNull: checkedLater,
+  overlap: integerFrom(0),
+  coarse: integerFrom(0),
 };
 
 /** @internal Throws an `InputError` for an unknown name, or a setting that is bad or not this preconditioner's. */
@@ -111,9 +116,11 @@ export function checkChoice(choice: PreconditionerChoice): { name: Preconditione
     { preconditioner: oneOf(Object.keys(PRECONDITIONERS)) },
   );
   const own = (PRECONDITIONERS[name].settings ?? []).map((setting) => [setting, SETTING_CHECKS[setting]]);
-  if (own.length === 0 && Object.keys(settings).length > 0)
+  const { overlap, coarse, ...local } = settings as PreconditionerSettings;
+  checkOptions("a preconditioner", { overlap, coarse }, SETTING_CHECKS);
+  if (own.length === 0 && Object.keys(local).length > 0)
     throw new InputError(`The ${name} preconditioner has no settings`);
-  checkOptions(`the ${name} preconditioner`, settings, Object.fromEntries(own));
+  checkOptions(`the ${name} preconditioner`, local, Object.fromEntries(own));
   return { name, ...settings };
 }
 
@@ -121,8 +128,15 @@ export function checkChoice(choice: PreconditionerChoice): { name: Preconditione
 export function* buildPreconditioner(site: Site, choice: PreconditionerChoice): Steps<Preconditioner> {
   const { name, ...settings } = checkChoice(choice);
   const row = PRECONDITIONERS[name];
-  if (!row.matrixFree) storedOf(site.subject, `The ${name} preconditioner`);
+  const { spread } = site.subject;
+  const isSchwarz = Boolean(settings.overlap || settings.coarse);
+  if (isSchwarz && (!spread || row.matrixFree))
+    throw new InputError(
+      "overlap and coarse are for a distributed matrix, and a preconditioner that reads its entries",
+    );
+  if (!row.matrixFree && !spread) storedOf(site.subject, `The ${name} preconditioner`);
   if (row.symmetric) needSymmetric(site.subject, `The ${name} preconditioner`, "Use ilu0 or ilut");
+  if (spread && !row.matrixFree) return spread.matrix.precondition(site, spread.scale, { name, ...settings });
   const built = row.build(site, settings);
   return "next" in built ? yield* built : built;
 }

@@ -59,8 +59,8 @@ const DEFAULT_THREAD_LIMIT = 8;
  */
 export async function drive<Result>(options: RunOptions, solver: (run: Run) => Steps<Result>): Promise<Result> {
   const run = new Run(hasThreads() ? (options.threads ?? defaultThreads()) : 1, options.seed ?? 0);
-  const steps = solver(run);
   try {
+    const steps = solver(run);
     let lastBreath = performance.now();
     let state = steps.next();
     while (!state.done) {
@@ -77,7 +77,11 @@ export async function drive<Result>(options: RunOptions, solver: (run: Run) => S
       state = stop ? steps.throw(stop) : steps.next();
     }
     return state.value;
+  } catch (error) {
+    run.peers?.fail(error);
+    throw error;
   } finally {
+    run.peers?.leave();
     run.scope.release();
   }
 }
@@ -96,8 +100,11 @@ export function finish<Result>(steps: Steps<Result>): Result {
 }
 
 function reasonToStop({ signal, timeLimit, maxIterations }: RunOptions, run: Run): Stop | undefined {
-  if (signal?.aborted) return new Stop("aborted", "The run was cancelled", { cause: signal.reason });
-  if (timeLimit !== undefined && run.seconds > timeLimit) {
+  const isLate = timeLimit !== undefined && run.seconds > timeLimit;
+  const wish = signal?.aborted ? "aborted" : isLate ? "timeLimit" : undefined;
+  const reason = run.peers ? run.peers.agree(wish) : wish;
+  if (reason === "aborted") return new Stop("aborted", "The run was cancelled", { cause: signal?.reason });
+  if (reason === "timeLimit") {
     return new Stop("timeLimit", `The time limit of ${timeLimit} s ran out`);
   }
   if (maxIterations !== undefined && run.iterations >= maxIterations) {

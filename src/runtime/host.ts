@@ -5,9 +5,17 @@ export function environmentVariable(name: string): string | undefined {
   return globalThis.process?.env?.[name];
 }
 
+let sharers = 1;
+
+/** Says how many processes, this one included, run on the cores that it may use. */
+export function shareCores(processes: number): void {
+  sharers = processes;
+}
+
 export function availableCores(): number {
   if (!hasThreads()) return 1;
-  return builtin?.("node:os").availableParallelism() ?? globalThis.navigator?.hardwareConcurrency ?? 1;
+  const cores = builtin?.("node:os").availableParallelism() ?? globalThis.navigator?.hardwareConcurrency ?? 1;
+  return Math.max(1, Math.floor(cores / sharers));
 }
 
 /** A browser shares memory between threads only on a cross-origin isolated page. */

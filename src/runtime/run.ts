@@ -15,13 +15,28 @@ export interface Stats {
   /** `"wasm"`, or `"wasm+openblas"` and the like when the system's BLAS is loaded. */
   backend: string;
   threads: number;
+  /** The processes that shared the work. Only a distributed matrix gives it. */
+  ranks?: number;
 }
+
+/** The other processes that make the same call. */
+export interface Peers {
+  readonly ranks: number;
+  /** Offers this process's reason to stop, and returns one that all have learnt of by now. */
+  agree(wish: Interruption | undefined): Interruption | undefined;
+  /** Returns only if every process has failed. Otherwise it ends them all, as the rest would wait for good. */
+  fail(error: unknown): void;
+  leave(): void;
+}
+
+/** The reasons to stop that reach each process at its own time. */
+export type Interruption = "aborted" | "timeLimit";
 
 /** The state of one call: its memory, threads, random stream and counters. */
 export class Run {
   readonly threads: number;
   /** The driver releases it when the call ends. */
-  readonly scope: Scope = new Scope();
+  readonly scope: Scope;
   /** What `auto` chose and why, in order. */
   readonly decisions: string[] = [];
   products = 0;
@@ -30,6 +45,7 @@ export class Run {
   restarts = 0;
   /** Steps so far, which the driver counts. */
   iterations = 0;
+  peers: Peers | undefined;
 
   private readonly seed: number;
   private draws = 0;
@@ -38,7 +54,8 @@ export class Run {
   private phase = "setup";
   private phaseStarted = this.started;
 
-  constructor(threads: number, seed: number) {
+  constructor(threads: number, seed: number, scope: Scope = new Scope()) {
+    this.scope = scope;
     this.threads = threads;
     this.seed = seed;
   }
@@ -75,7 +92,16 @@ export class Run {
     this.enter(this.phase);
     const { products, solves, reductions, restarts, threads } = this;
     const seconds = { total: this.seconds, ...this.phaseSeconds };
-    return { products, solves, reductions, restarts, seconds, backend: backendName(), threads };
+    return {
+      products,
+      solves,
+      reductions,
+      restarts,
+      seconds,
+      backend: backendName(),
+      threads,
+      ...(this.peers && { ranks: this.peers.ranks }),
+    };
   }
 
   get currentPhase(): string {

@@ -36,7 +36,7 @@ export class CallbackOperator implements Operator {
   constructor(space: Space, callbacks: LinearOperator, name: string, counted: boolean, transposed: boolean = false) {
     this.callback = transposed ? "applyTranspose" : "apply";
     this.space = space;
-    this.cost = COST_PER_ROW * space.rows;
+    this.cost = COST_PER_ROW * space.share;
     this.callbacks = callbacks;
     this.name = name;
     this.counted = counted;

@@ -1,3 +1,4 @@
+import type { Space } from "./space.js";
 import { checkVectors } from "./vectors.js";
 
 /** Complex numbers, as their real and imaginary parts. */
@@ -16,25 +17,28 @@ export interface ComplexInput {
 export type ComplexVectors = ComplexInput | readonly ComplexInput[];
 
 /** @internal The sign rule for complex vectors: turns x in place so that its first entry of largest modulus is positive. */
-export function fixPhase(x: ComplexVector): ComplexVector {
+export function fixPhase(x: ComplexVector, space?: Space): ComplexVector {
   const { re, im } = x;
   let largest = 0;
   for (let i = 0; i < re.length; i++) largest = Math.max(largest, Math.abs(re[i]), Math.abs(im[i]));
+  largest = space?.largest([largest]) ?? largest;
   if (largest === 0) return x;
   const square = (i: number): number => (re[i] / largest) ** 2 + (im[i] / largest) ** 2;
   let most = 0;
   for (let i = 0; i < re.length; i++) most = Math.max(most, square(i));
+  most = space?.largest([most]) ?? most;
   // As for real vectors, entries within a thousandth of the largest count as ties.
   let lead = 0;
-  while (square(lead) < 0.998 * most) lead++;
-  const modulus = Math.hypot(re[lead], im[lead]);
-  const [c, s] = [re[lead] / modulus, im[lead] / modulus];
+  while (lead < re.length && square(lead) < 0.998 * most) lead++;
+  const leader = space?.fromEach(Number(lead < re.length)).indexOf(1) ?? 0;
+  const [a, b] = [re, im].map((part) => space?.fromEach(part[lead] ?? 0)[leader] ?? part[lead]);
+  const [c, s] = [a / Math.hypot(a, b), b / Math.hypot(a, b)];
   for (let i = 0; i < re.length; i++) {
     const real = c * re[i] + s * im[i];
     im[i] = c * im[i] - s * re[i] + 0;
     re[i] = real + 0;
   }
-  im[lead] = 0;
+  if (leader === (space?.distribution?.process ?? 0)) im[lead] = 0;
   return x;
 }
 
@@ -50,7 +54,10 @@ export function hasComplexVector(vectors: unknown): boolean {
 
 /** @internal Whether the argument is one vector, as opposed to several. */
 export function isSingleVector(vectors: unknown): boolean {
-  return isComplexVector(vectors) || typeof (vectors as ArrayLike<unknown>)[0] === "number";
+  // A process may have no rows of it.
+  return (
+    isComplexVector(vectors) || ArrayBuffer.isView(vectors) || typeof (vectors as ArrayLike<unknown>)[0] === "number"
+  );
 }
 
 /** @internal The caller's real or complex vectors in real form: each real part is followed by its imaginary part. */

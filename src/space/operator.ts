@@ -21,6 +21,8 @@ export interface Operator {
   fusedStep?(step: RecurrenceStep, X: Block, previous: Block, Y: Block): void;
   /** `applyRecurrence` in a layout of the operator's own. Returns false to leave this block to the general route. */
   fusedRecurrence?(steps: readonly RecurrenceStep[], X: Block, Y: Block): boolean;
+  /** Fills each column of V after the first by one step, with one exchange between processes. False if it did not. */
+  powers?(steps: readonly RecurrenceStep[], V: Block): boolean;
 }
 
 /** Y = step.product·A·X + step.current·X + step.previous·previous. Y may be `previous`, but not X. */
@@ -75,10 +77,16 @@ export function linearCombination(a: number, A: Operator, b: number, B?: Operato
       B?.apply(X, Y);
       applyStep(A, { product: a, current: B ? 0 : b, previous: B ? b : 0 }, X, Y, Y);
     },
+    powers: (steps, V) =>
+      !B &&
+      !!A.powers?.(
+        steps.map((step) => ({ ...step, product: a * step.product, current: step.current + b * step.product })),
+        V,
+      ),
   };
 }
 
 /** The diagonal matrix whose entries are the one column `d`. */
 export function diagonalOperator(space: Space, d: Block): Operator {
-  return { space, cost: 2 * space.rows, apply: (X, Y) => space.scaleRows(Y, d, X) };
+  return { space, cost: 2 * space.share, apply: (X, Y) => space.scaleRows(Y, d, X) };
 }

@@ -1,15 +1,19 @@
 import { arena } from "../runtime/arena.js";
 import { kernels } from "../runtime/kernels.js";
 import { parallel } from "../runtime/pool.js";
-import type { Run } from "../runtime/run.js";
+import type { Peers, Run } from "../runtime/run.js";
 import { type Scope, withScope } from "../runtime/scope.js";
 import { Block, PADDING, paddedRows } from "./block.js";
 import { type DenseMatrix, zeros } from "./dense-matrix.js";
+import { largestMagnitude } from "./scaling.js";
 
 /** How the rows of a space are spread over processes. */
 export interface Distribution {
   /** Rows on all processes together. */
   dimension: number;
+  /** Rows on this process, and on the one that has most. */
+  rows: number;
+  mostRows: number;
   /** The global number of this process's first row. */
   firstRow: number;
   /** This process's number, from 0, and how many there are. */
@@ -17,6 +21,17 @@ export interface Distribution {
   processes: number;
   /** Replaces `values` by their sum over all processes. */
   sum(values: Float64Array): void;
+  /** Replaces `values` likewise, and does `work` while the sum is on its way. */
+  sumDuring(values: Float64Array, work: () => void): void;
+  /** Does local `work`. If that throws on any process, it throws on all. */
+  together<Result>(work: () => Result): Result;
+  /** Begins a call that all processes make. */
+  join(): Peers;
+  /** TSQR's tree: gives R of all processes' triangles, and this one's rows of their Q. `factorStack` does so for a few. */
+  joinTriangles?(
+    triangle: DenseMatrix,
+    factorStack: (triangles: DenseMatrix[]) => { R: DenseMatrix; factors: DenseMatrix[] },
+  ): { R: DenseMatrix; factor: DenseMatrix };
 }
 
 /** One block, or several that count as their columns side by side. */
@@ -40,6 +55,10 @@ export class Space {
   readonly rows: number;
   /** Rows on all processes. */
   readonly dimension: number;
+  /** The most rows on any process. Choices rest on this and never on `rows`, so that all processes choose alike. */
+  readonly share: number;
+  /** The doubles that a vector takes there. */
+  readonly footprint: number;
   readonly padded: number;
   readonly ld: number;
   readonly chunkSize: number;
@@ -51,6 +70,8 @@ export class Space {
     this.rows = rows;
     this.dimension = distribution?.dimension ?? rows;
     this.distribution = distribution;
+    this.share = distribution?.mostRows ?? rows;
+    this.footprint = paddedRows(this.share) + PADDING;
     this.padded = paddedRows(rows);
     this.ld = this.padded + PADDING;
     // Equal chunks, and an even number of them, share out well. The rows alone decide, so sums keep their order.
@@ -84,6 +105,19 @@ export class Space {
     return values;
   }
 
+  /** Every process's `value`, in their order. One process needs no sum for it. */
+  fromEach(value: number): Float64Array {
+    if (!this.distribution) return Float64Array.of(value);
+    const values = new Float64Array(this.distribution.processes);
+    values[this.distribution.process] = value;
+    return this.sum(values);
+  }
+
+  /** The largest magnitude among the `values` of all processes. */
+  largest(values: ArrayLike<number>): number {
+    return largestMagnitude(this.fromEach(largestMagnitude(values)));
+  }
+
   /** Xᵀ·Y, in one global sum. */
   gram(X: Blocks, Y: Block): DenseMatrix {
     const parts = listOf(X);
@@ -106,15 +140,27 @@ export class Space {
 
   /** The inner products of matching columns, pair after pair, in one global sum. */
   dots(...pairs: readonly (readonly [Block, Block])[]): Float64Array {
+    return this.sum(this.localDots(pairs));
+  }
+
+  /** The same, with the sum's latency hidden behind `work`. */
+  dotsDuring(work: () => void, ...pairs: readonly (readonly [Block, Block])[]): Float64Array {
+    const values = this.localDots(pairs);
+    this.run.reductions++;
+    if (this.distribution) this.distribution.sumDuring(values, work);
+    else work();
+    return values;
+  }
+
+  private localDots(pairs: readonly (readonly [Block, Block])[]): Float64Array {
     const { chunks, chunkSize, padded, ld } = this;
-    const local = this.addChunks(columnsOf(pairs.map(([X]) => X)), (shares, stride) => {
+    return this.addChunks(columnsOf(pairs.map(([X]) => X)), (shares, stride) => {
       for (const [X, Y] of pairs) {
         const threads = this.threadsFor(X.cols);
         parallel(threads, "dotsChunk", chunks, chunkSize, padded, ld, X.pointer, Y.pointer, X.cols, shares, stride);
         shares += 8 * X.cols;
       }
     });
-    return this.sum(local);
   }
 
   /** The length of each column, in one global sum. */

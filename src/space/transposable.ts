@@ -25,7 +25,7 @@ export function diagonalOperator(space: Space, values: Float64Array, scope: Scop
   const diagonal = space.block(1, scope);
   diagonal.entries(0).set(values);
   const apply = (X: Block, Y: Block): void => space.scaleRows(Y, diagonal, X);
-  return withTranspose({ space, cost: 3 * space.rows, diagonal, apply });
+  return withTranspose({ space, cost: 3 * space.share, diagonal, apply });
 }
 
 export function once<Value>(make: () => Value): () => Value {

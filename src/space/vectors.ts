@@ -3,7 +3,7 @@ import { InputError } from "../runtime/errors.js";
 import { describe } from "../runtime/options.js";
 import type { Block } from "./block.js";
 import type { DenseMatrix } from "./dense-matrix.js";
-import { largestMagnitude, unitScale } from "./scaling.js";
+import { unitScale } from "./scaling.js";
 import type { Space } from "./space.js";
 
 /** One vector, a list of them, or the columns of a dense matrix. */
@@ -24,6 +24,16 @@ export function checkVectors(vectors: unknown, rows: number, name: string): Arra
   return list;
 }
 
+/** @internal The same for this process's rows. A fault on one process throws on all. */
+export function checkVectorsIn(
+  { rows, distribution }: Pick<Space, "rows" | "distribution">,
+  vectors: unknown,
+  name: string,
+): ArrayLike<number>[] {
+  const check = (): ArrayLike<number>[] => checkVectors(vectors, rows, name);
+  return distribution ? distribution.together(check) : check();
+}
+
 function asList(vectors: unknown, name: string): ArrayLike<number>[] {
   if (Array.isArray(vectors)) return typeof vectors[0] === "number" ? [vectors] : vectors;
   if (ArrayBuffer.isView(vectors)) return [vectors as Float64Array];
@@ -40,7 +50,7 @@ function asList(vectors: unknown, name: string): ArrayLike<number>[] {
 export function importDirections(space: Space, vectors: readonly ArrayLike<number>[]): Block {
   const block = space.block(vectors.length);
   for (const [j, vector] of vectors.entries()) block.entries(j).set(vector);
-  space.combine(block, [vectors.map((vector) => unitScale(largestMagnitude(vector))), block]);
+  space.combine(block, [vectors.map((vector) => unitScale(space.largest(vector))), block]);
   return block;
 }
 
@@ -48,10 +58,12 @@ export function importDirections(space: Space, vectors: readonly ArrayLike<numbe
  * @internal The sign rule: a vector's first entry of largest magnitude is positive. Entries within a thousandth of the
  * largest count as ties, so that rounding does not decide between the mirror entries of a symmetric shape.
  */
-export function leadingSign(vector: Float64Array): number {
+export function leadingSign(vector: Float64Array, space?: Space): number {
   let largest = 0;
   for (let i = 0; i < vector.length; i++) if (Math.abs(vector[i]) > largest) largest = Math.abs(vector[i]);
-  const threshold = 0.999 * largest;
-  for (let i = 0; i < vector.length; i++) if (Math.abs(vector[i]) >= threshold) return vector[i] < 0 ? -1 : 1;
-  return 1;
+  const threshold = 0.999 * (space?.largest([largest]) ?? largest);
+  let sign = 0;
+  for (let i = 0; i < vector.length && sign === 0; i++)
+    if (Math.abs(vector[i]) >= threshold) sign = vector[i] < 0 ? -1 : 1;
+  return (space ? space.fromEach(sign).find(Boolean) : sign) || 1;
 }

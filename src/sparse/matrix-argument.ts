@@ -1,4 +1,5 @@
 // What every front door does with a matrix argument: check it, scale it to about one, and make it an operator.
+
 import { InputError } from "../runtime/errors.js";
 import { describe } from "../runtime/options.js";
 import { withScope } from "../runtime/scope.js";
@@ -9,6 +10,7 @@ import { largestMagnitude, unitScale } from "../space/scaling.js";
 import type { Space } from "../space/space.js";
 import type { Csr } from "./csr.js";
 import { SparseMatrix } from "./sparse-matrix.js";
+import { type Spread, spreadOf } from "./spread.js";
 import { StoredOperator } from "./stored-operator.js";
 import { checkShape } from "./validate.js";
 
@@ -23,6 +25,8 @@ export interface LoadedMatrix {
   scale: number;
   /** The caller's entries, not scaled. Absent for a matrix-free operator. */
   entries?: Csr;
+  /** The same for a matrix whose rows lie on several processes. */
+  spread?: Spread;
 }
 
 /** @internal Tells the kinds of argument apart, and stores a dense one as sparse. */
@@ -52,6 +56,11 @@ export function loadMatrix(
   counted: boolean,
   domain: Space = space,
 ): LoadedMatrix {
+  const spread = spreadOf(matrix);
+  if (spread) {
+    const scale = unitScale(space.largest(spread.own.values));
+    return { operator: spread.operator(space, domain, { scale, scope: space.run.scope, counted }), scale, spread };
+  }
   if (matrix instanceof SparseMatrix) {
     const scale = unitScale(largestMagnitude(matrix.csr.values));
     return { operator: new StoredOperator(space, matrix.csr, { scale, counted }), scale, entries: matrix.csr };
@@ -61,7 +70,7 @@ export function loadMatrix(
     const [x, y] = [domain.block(1, scope), space.block(1, scope)];
     domain.randomize(x);
     operator.apply(x, y);
-    operator.scale = unitScale(largestMagnitude(y.entries(0)));
+    operator.scale = unitScale(space.largest(y.entries(0)));
   });
   return { operator, scale: operator.scale };
 }

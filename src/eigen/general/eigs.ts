@@ -2,11 +2,12 @@ import { orderedSchur, withPartner } from "../../dense/schur-order.js";
 import { drive, type Steps } from "../../runtime/driver.js";
 import { InputError, OutOfMemory, Stop } from "../../runtime/errors.js";
 import { withScope } from "../../runtime/scope.js";
-import { interleaveVectors, separate } from "../../space/complex.js";
+import { hasComplexVector, interleaveVectors, separate } from "../../space/complex.js";
 import { zeros } from "../../space/dense-matrix.js";
 import { importDirections } from "../../space/vectors.js";
 import type { Matrix } from "../../sparse/matrix-argument.js";
 import { checkAnyMatrix, isComplexMatrix } from "../../sparse/real-form.js";
+import { checkVectorsFor, spreadOf } from "../../sparse/spread.js";
 import { checkShapes } from "../setup.js";
 import { type ComplexRequest, complexPairs, loweredRealForm } from "./complex.js";
 import { accelerated } from "./filter.js";
@@ -51,10 +52,15 @@ export async function eigs(A: Matrix, options: EigsOptions = {}): Promise<EigsRe
     const rule = `${isComplex ? "2k" : "k"} + blockSize + 1 = ${each * k + blockSize + 1}`;
     throw new InputError(`basisSize must be at least ${rule}, not ${basisSize}`);
   }
-  const given = interleaveVectors(start, rows, "start");
-  const guesses = isComplex
-    ? given
-    : given.flatMap((x) => Object.values(separate(x)).filter((part) => part.some(Boolean)));
+  if (spreadOf(matrix) && (isComplex || hasComplexVector(start)))
+    throw new InputError("With a distributed matrix, sigma and start must be real");
+  const given = spreadOf(matrix)
+    ? checkVectorsFor(matrix, "rows", start, "start")
+    : interleaveVectors(start, rows, "start");
+  const guesses =
+    isComplex || spreadOf(matrix)
+      ? given
+      : given.flatMap((x) => Object.values(separate(x as Float64Array)).filter((part) => part.some(Boolean)));
 
   return drive(options, function* (run) {
     const problem = setUpProblem(run, isComplex ? loweredRealForm(matrix, lift) : matrix);
@@ -152,7 +158,9 @@ class Job {
     const steers = (basisSize ?? blockSize ?? harmonic) !== undefined || transform !== "auto" || verify === "probe";
     const n = this.problem.space.dimension;
     const isHard = 4 * this.k >= n || (this.target !== undefined && !this.mayInvert);
-    return method === "auto" && !steers && n <= (isHard ? DENSE_ORDER.most : DENSE_ORDER.always);
+    return (
+      method === "auto" && !steers && !this.problem.spread && n <= (isHard ? DENSE_ORDER.most : DENSE_ORDER.always)
+    );
   }
 
   private *runDense(): Steps<void> {

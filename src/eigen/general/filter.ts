@@ -102,7 +102,7 @@ function designFor({ space, operator }: Problem, { kind }: Ranking, ends: Omit<D
   const { sign, cut, top } = ends;
   // By magnitude both ends compete. The bound on images needs the segment's middle on the side of `sign`.
   const far = kind !== "magnitude" ? ends.far : ends.far < -0.9 * cut ? -cut : ends.far;
-  const orthogonalization = 100 * space.rows + 200_000;
+  const orthogonalization = 100 * space.share + 200_000;
   const worthwhile = Math.min(500, (6 * orthogonalization) / operator.cost);
   const degree =
     far < cut && cut < top ? Math.min(worthwhile, GROWTH / Math.acosh(1 + (2 * (top - cut)) / (cut - far))) : 0;

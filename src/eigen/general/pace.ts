@@ -39,14 +39,14 @@ export class Pace {
     // Values inside the spectrum need polynomials of a much higher degree.
     const least = transform.ranking.kind === "nearest" ? 60 : 24;
     this.size = Math.min(found.room, basisSize ?? Math.max(least, 2 * k + 10) + 6 * (blockSize - 1));
-    const grown = Math.min(LARGEST_GROWN_BASIS + 2 * k, Math.floor(ENTRIES_FOR_GROWTH / problem.space.rows));
+    const grown = Math.min(LARGEST_GROWN_BASIS + 2 * k, Math.floor(ENTRIES_FOR_GROWTH / problem.space.share));
     this.capacity = Math.min(found.room, basisSize ?? Math.max(this.size, grown));
   }
 
   /** Counts a step. A look before the restart should cost a small part of the steps since the last one. */
   isWorthLooking(size: number): boolean {
     const { problem, transform, found } = this.setting;
-    this.work += this.blockSize * (transform.operator.cost + 4 * (size + found.count) * problem.space.rows);
+    this.work += this.blockSize * (transform.operator.cost + 4 * (size + found.count) * problem.space.share);
     if (this.work < 400 * size ** 3 + 200_000) return false;
     this.work = 0;
     return true;

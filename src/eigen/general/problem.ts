@@ -3,9 +3,10 @@ import type { Run } from "../../runtime/run.js";
 import { withScope } from "../../runtime/scope.js";
 import type { LinearOperator } from "../../space/callback-operator.js";
 import { largestMagnitude } from "../../space/scaling.js";
-import { Space } from "../../space/space.js";
+import type { Space } from "../../space/space.js";
 import { type LoadedMatrix, loadMatrix } from "../../sparse/matrix-argument.js";
 import type { SparseMatrix } from "../../sparse/sparse-matrix.js";
+import { spaceOf } from "../../sparse/spread.js";
 
 /** A square matrix scaled to entries of about one. Everything inside `eigs` is in these units. */
 export interface Problem extends LoadedMatrix {
@@ -20,7 +21,7 @@ const NORM_STEPS = 4;
 
 export function setUpProblem(run: Run, A: SparseMatrix | LinearOperator): Problem {
   if (A.rows >= ROWS_WORTH_THREADS && run.threads > 1) startThreads(run.threads);
-  const space = new Space(run, A.rows);
+  const space = spaceOf(run, A);
   const loaded = loadMatrix(space, A, "A", true);
   let norm = loaded.scale * largestMagnitude(loaded.entries?.values ?? []);
   withScope((scope) => {

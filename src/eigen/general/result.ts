@@ -45,7 +45,7 @@ export function exportPairs({ space }: Problem, found: PartialSchur, pairs: read
 
 /** @internal */
 export function collectResult(
-  { run, scale }: Problem,
+  { run, space, scale }: Problem,
   pairs: readonly Eigenpair[],
   how: Pick<EigsResult, "verified" | "method" | "transform">,
 ): EigsResult {
@@ -58,7 +58,7 @@ export function collectResult(
     throw new InputError("An eigenvalue is beyond the range of doubles: scale the matrix down");
   return {
     values: { re, im },
-    vectors: sorted.map(({ vector }) => fixPhase(vector)),
+    vectors: sorted.map(({ vector }) => fixPhase(vector, space)),
     residuals,
     convergedBy: sorted.map(({ convergedBy }) => convergedBy),
     ...how,

@@ -36,7 +36,7 @@ export class RestartPlanner {
   constructor(task: EigenTask, fixedLimit?: number) {
     const { problem, transform, found, k, start, tuning } = task;
     const room = problem.geometry.dimension - columnsOf(found.locked);
-    const affordable = Math.max(k + 10, Math.floor((0.8 * ARENA_LIMIT) / (8 * problem.space.ld)) - 2 * k - 20);
+    const affordable = Math.max(k + 10, Math.floor((0.8 * ARENA_LIMIT) / (8 * problem.space.footprint)) - 2 * k - 20);
     const isSingle = fixedLimit !== undefined || (tuning.reorthogonalization ?? "full") !== "full";
     const block = isSingle
       ? 1
@@ -114,11 +114,11 @@ export class RestartPlanner {
   private stepCost(size: number): number {
     const { problem, transform, found } = this.task;
     const passes = 2 / Math.min(3, Math.sqrt(this.s * this.blockSize));
-    return transform.operator.cost + passes * (size + columnsOf(found.locked) + 4) * problem.space.rows;
+    return transform.operator.cost + passes * (size + columnsOf(found.locked) + 4) * problem.space.share;
   }
 
   private cycleCost(kept: number, limit: number): number {
-    const rotation = MULTIPLY_ADD * this.task.problem.space.rows * limit * kept;
+    const rotation = MULTIPLY_ADD * this.task.problem.space.share * limit * kept;
     return (limit - kept) * this.stepCost((kept + limit) / 2) + rotation + RITZ_VECTORS * limit ** 3;
   }
 }

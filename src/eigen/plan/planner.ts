@@ -56,6 +56,11 @@ export class Planner {
       );
     } else if (transform === "cayley" || transform === "buckling" || verify === "inertia") {
       const need = verify === "inertia" ? 'verify: "inertia"' : `The transform "${transform}"`;
+      if (A.spread) {
+        throw new InputError(
+          `${need} needs a factorization of the whole matrix, but A is distributed. Use verify: "probe" and transform "auto"`,
+        );
+      }
       throw new InputError(
         `${need} needs a factorization, which ${factorize ? "a matrix-free operator has not" : "factorize: false forbids"}`,
       );
@@ -124,7 +129,7 @@ export class Planner {
     const multigrid = multigridCost(A.entries as Csr, A.operator.cost, k);
     const { cost } = yield* this.estimateProducts(wanted, k, this.pencil ? undefined : 2 * multigrid.total);
     if (cost < 2 * multigrid.total) return 0;
-    if (this.pencil && fitsInArena(yield* this.pencil.analyze(), problem.space.rows, k)) return 0;
+    if (this.pencil && fitsInArena(yield* this.pencil.analyze(), problem.space.share, k)) return 0;
     run.decisions.push("LOBPCG with multigrid: a filter would be slow, and a factor is too large or not allowed");
     return cost / multigrid.perIteration;
   }
@@ -183,7 +188,7 @@ export class Planner {
     let end = (yield* polynomial.surveyEnd(wanted, k, QUICK_SURVEY)) as EndSurvey;
     if (!end.resolved) {
       const steps =
-        (SURVEY_SHARE * (rivalCost ?? this.leastFactorCost(k))) / (polynomial.form.operator.cost + 6 * space.rows);
+        (SURVEY_SHARE * (rivalCost ?? this.leastFactorCost(k))) / (polynomial.form.operator.cost + 6 * space.share);
       end = (yield* polynomial.surveyEnd(wanted, k, steps)) as EndSurvey;
     }
     const width = end.cut - end.lowest;
@@ -212,11 +217,11 @@ export class Planner {
       return false;
     }
     const analysis = yield* pencil.analyze();
-    if (!fitsInArena(analysis, space.rows, k)) {
+    if (!fitsInArena(analysis, space.share, k)) {
       note(`Products alone: a factor of ${formatBytes(analysis.bytes)} would not fit in the arena with the basis`);
       return false;
     }
-    const ratio = productsCost / shiftInvertCost(analysis, space.rows, k);
+    const ratio = productsCost / shiftInvertCost(analysis, space.share, k);
     if (ratio === Infinity) note("A factorization: products alone are slow or inexact on this kind of problem");
     else
       note(
@@ -235,7 +240,7 @@ export class Planner {
   ): Transform {
     const { problem } = this;
     const { analysis } = this.pencil as Pencil;
-    if (!(budget > 0 && budget < Infinity) || (analysis && !fitsInArena(analysis, problem.space.rows, k)))
+    if (!(budget > 0 && budget < Infinity) || (analysis && !fitsInArena(analysis, problem.space.share, k)))
       return transform;
     const planner = this;
     function* next(best: readonly Pair[]): Steps<Transform> {
@@ -244,7 +249,7 @@ export class Planner {
         (yield* planner.isFactorCheaper(CRAWL * budget, k)) && (yield* planner.tryFactor(shifts, wanted, k, guess));
       return factored || planner.withFallback(transform, shifts, wanted, k, CRAWL * CRAWL * budget);
     }
-    const steps = budget / (transform.operator.cost + 3 * k * problem.space.rows);
+    const steps = budget / (transform.operator.cost + 3 * k * problem.space.share);
     return { ...transform, fallback: { steps: Math.max(steps, 5 * k + 80), next } };
   }
 }

@@ -75,7 +75,7 @@ export class PolynomialPlanner {
       else wide = half;
     }
     const degree = bandPassDegree(spectrum, centre, wide);
-    return { degree, cost: (4 * k + 80) * (degree * this.form.operator.cost + 4 * k * this.problem.space.rows) };
+    return { degree, cost: (4 * k + 80) * (degree * this.form.operator.cost + 4 * k * this.problem.space.share) };
   }
 
   /** The survey's density is smooth, so across a gap the band may hold nothing: then it is widened until it does. */

@@ -13,7 +13,7 @@ const MOST_COLUMNS = 2000;
 /** In the units of `Operator.cost`. Infinite where the dense path is out of reach. */
 export function denseCost({ forward, backward }: SvdProblem): number {
   const [m, n] = [forward.space.dimension, backward.space.dimension];
-  if (n > MOST_COLUMNS || 32 * m * n > ARENA_LIMIT / 2) return Number.POSITIVE_INFINITY;
+  if (forward.space.distribution || n > MOST_COLUMNS || 32 * m * n > ARENA_LIMIT / 2) return Number.POSITIVE_INFINITY;
   return n * forward.cost + 2 * m * n * n + SVD_COST * n ** 3;
 }
 

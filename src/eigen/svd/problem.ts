@@ -1,4 +1,5 @@
 // The caller's matrix as a pair of operators: scaled to about one, centred on request, and turned so as not to be wide.
+
 import type { OperatorPair } from "../../krylov/golub-kahan.js";
 import { project } from "../../ortho/orthonormalize.js";
 import { InputError } from "../../runtime/errors.js";
@@ -7,10 +8,12 @@ import { withScope } from "../../runtime/scope.js";
 import type { Block } from "../../space/block.js";
 import { CallbackOperator, type LinearOperator } from "../../space/callback-operator.js";
 import type { Operator } from "../../space/operator.js";
-import { Space } from "../../space/space.js";
+import type { Space } from "../../space/space.js";
+import type { Transposable } from "../../space/transposable.js";
 import { type Csr, transpose } from "../../sparse/csr.js";
 import { loadMatrix } from "../../sparse/matrix-argument.js";
 import { SparseMatrix } from "../../sparse/sparse-matrix.js";
+import { spaceOf, spreadOf } from "../../sparse/spread.js";
 import { StoredOperator } from "../../sparse/stored-operator.js";
 
 export interface SvdProblem extends OperatorPair {
@@ -35,7 +38,7 @@ type Request = Pick<SvdProblem, "k" | "which" | "tol"> & { center: boolean };
 const ROUNDING_FLOOR = 1e-13;
 
 export function setUpSvd(run: Run, A: SparseMatrix | LinearOperator, { center, ...request }: Request): SvdProblem {
-  const [rows, cols] = [new Space(run, A.rows), new Space(run, A.cols)];
+  const [rows, cols] = [spaceOf(run, A, "rows"), spaceOf(run, A, "cols")];
   const { operator, scale } = loadMatrix(rows, A, "A", true, cols);
   let pair = { forward: operator, backward: transposeOf(A, cols, operator, scale) };
   let [removedNorm, means]: [number, Float64Array | undefined] = [0, undefined];
@@ -65,7 +68,7 @@ export function roundingFloor({ removedNorm }: SvdProblem, norm: number): number
 function withoutLeftVectors({ forward, backward }: OperatorPair, Q: Block): OperatorPair {
   const { space } = forward;
   const clear = (X: Block): void => void project({ space, dimension: space.dimension }, Q, X);
-  const extra = 4 * space.rows * Q.cols;
+  const extra = 4 * space.share * Q.cols;
   return {
     forward: {
       space,
@@ -90,6 +93,7 @@ function withoutLeftVectors({ forward, backward }: OperatorPair, Q: Block): Oper
 }
 
 function transposeOf(A: SparseMatrix | LinearOperator, space: Space, forward: Operator, scale: number): Operator {
+  if (spreadOf(A)) return (forward as Transposable).transposed();
   if (A instanceof SparseMatrix) return new StoredOperator(space, transpose(A.csr), { scale, counted: true });
   if (typeof A.applyTranspose !== "function") {
     throw new InputError("svds needs A.applyTranspose(x, y), which writes Aᵀ·x into y, beside A.apply");

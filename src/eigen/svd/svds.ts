@@ -102,7 +102,7 @@ function collect(problem: SvdProblem, method: string, { U, V, measured, verified
     throw new InputError("A singular value is beyond the range of doubles: scale the matrix down");
   }
   const [left, right] = isTurned ? [V, U] : [U, V];
-  const signs = measured.map((_, j) => leadingSign(right.entries(j)));
+  const signs = measured.map((_, j) => leadingSign(right.entries(j), (isTurned ? forward : backward).space));
   forward.space.combine(U, [signs, U]);
   backward.space.combine(V, [signs, V]);
   return {

@@ -65,7 +65,7 @@ export class ThickRestart {
     let progress = { converged: 0, wanted: k, residual: 1 };
     for (let workAtLook = this.work; ; ) {
       basis.expand();
-      this.overhead += 4 * forward.space.rows + 4 * basis.size * backward.space.rows;
+      this.overhead += 4 * forward.space.share + 4 * basis.size * backward.space.share;
       const isFull = basis.size === basis.capacity;
       const lookingCost = SVD_COST * basis.size ** 3;
       if (isFull || (basis.size >= k && LOOKING_SHARE * (this.work - workAtLook) > lookingCost)) {
@@ -118,7 +118,7 @@ export class ThickRestart {
     const capacity = grows ? Math.min(2 * basis.capacity, this.mostVectors) : basis.capacity;
     const kept = Math.min(basis.size - 1, problem.k + Math.max(1, extra));
     basis.shrink(ritz, order.slice(0, kept), capacity);
-    this.overhead += (0.2 * kept + 4) * ritz.values.length * problem.forward.space.rows;
+    this.overhead += (0.2 * kept + 4) * ritz.values.length * problem.forward.space.share;
     problem.run.restarts++;
   }
 }

@@ -33,7 +33,7 @@ export function designFilter(
   const { lowest, cut, highest } = end;
   const angle = Math.acosh(1 + (2 * (cut - lowest)) / (highest - cut));
   const [plainSteps, leastSteps] = [(30 + 42 * Math.sqrt(k)) / (angle || Infinity), 1.6 * k + 8];
-  const orthogonalization = (3.5 * k + 40) * problem.space.rows + 40_000;
+  const orthogonalization = (3.5 * k + 40) * problem.space.share + 40_000;
   const costOf = (degree: number): number =>
     Math.hypot(plainSteps / degree, leastSteps) * (degree * operator.cost + orthogonalization);
 

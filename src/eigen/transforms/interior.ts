@@ -95,7 +95,7 @@ function chebyshevSeries(A: Operator, { lowest, highest }: WholeSurvey, weights:
   const steps = chebyshevSteps(2 / (highest - lowest), -(highest + lowest) / (highest - lowest), weights.length - 1);
   return {
     space,
-    cost: steps.length * (A.cost + 2 * space.rows),
+    cost: steps.length * (A.cost + 2 * space.share),
     apply: (X, Y) =>
       withScope((scope) => {
         const buffers = [space.block(X.cols, scope), space.block(X.cols, scope)];

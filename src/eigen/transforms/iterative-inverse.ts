@@ -18,7 +18,7 @@ export function iterativeInverse(
   const settings = { ...solver, tol: INNER_TOL, mostSteps: 1000 + 20 * space.dimension };
   return {
     space,
-    cost: expectedSteps * (A.cost + (preconditioner?.cost ?? 0) + 10 * space.rows),
+    cost: expectedSteps * (A.cost + (preconditioner?.cost ?? 0) + 10 * space.share),
     apply: (X, Y) =>
       withScope((scope) => {
         const x = space.block(1, scope);

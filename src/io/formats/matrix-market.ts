@@ -48,7 +48,7 @@ export async function readMatrixMarket(lines: Lines, request: Request): Promise<
   return { format: "mtx", matrix: assemble(rows, cols, entries, symmetry) };
 }
 
-async function readBanner(lines: Lines): Promise<Banner> {
+export async function readBanner(lines: Lines): Promise<Banner> {
   let text = await lines.nextText();
   while (text !== undefined && !BANNER.test(text) && !/^\s*\d+\s+\d/.test(text)) text = await lines.nextText();
   if (text === undefined || !BANNER.test(text)) {

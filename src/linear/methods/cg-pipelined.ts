@@ -10,13 +10,17 @@ export function* cgPipelined(system: System): Steps<void> {
   const [w, n, p, s, z] = blocksLike(system, 5);
   const [u, m, q] = [r, w, s].map((block) => preconditioned(system, block));
   const lengths = new StepLengths(monitor, true);
+  const multiply = (): void => {
+    M?.apply(w, m);
+    A.apply(m, n);
+  };
   M?.apply(r, u);
   A.apply(u, w);
   for (let [first, before, sigma] = [true, 0, 0]; ; first = false) {
-    const [square, gamma, eta] = space.dots([r, r], [r, u], [u, w]);
+    // With no latency to hide, the products wait until they are known to be needed.
+    const [square, gamma, eta] = space.dotsDuring(() => space.distribution && multiply(), [r, r], [r, u], [u, w]);
     if (!first && (yield* monitor.step(Math.sqrt(square)))) return;
-    M?.apply(w, m);
-    A.apply(m, n);
+    if (!space.distribution) multiply();
     const beta = first ? 0 : gamma / before;
     [before, sigma] = [gamma, eta - beta * beta * sigma];
     const alpha = lengths.next(gamma, sigma, beta);

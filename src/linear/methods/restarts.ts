@@ -13,7 +13,7 @@ const LEAST_GAIN = 1e-5;
 
 /** The steps of a cycle. By default, a basis of `vectors` for each step leaves half of the arena free. */
 export function cycleLength({ space, options }: System, vectors: number): number {
-  const fitting = Math.floor(ARENA_LIMIT / (16 * space.ld * vectors));
+  const fitting = Math.floor(ARENA_LIMIT / (16 * space.footprint * vectors));
   return Math.min(space.dimension, options.restart ?? Math.max(2, Math.min(DEFAULT_RESTART, fitting)));
 }
 

@@ -39,7 +39,7 @@ function byLeaves(A: View): View {
   return R;
 }
 
-/** Factors each panel, then the stack of their triangles, which one global sum brings to every process. */
+/** Factors each panel, then the stack of their triangles, by a tree over the processes or after one global sum. */
 function joinPanels(tall: Tall, factor: LocalQr): DenseMatrix {
   const { cols: n, parts } = tall;
   const { threads } = tall.space.run;
@@ -47,28 +47,44 @@ function joinPanels(tall: Tall, factor: LocalQr): DenseMatrix {
   tall.rewrite(({ block, part }) =>
     withWorkspace(threads, (space) => triangles.set(part, factor(View.over(space, block)).toMatrix())),
   );
+  const { distribution } = tall.space;
+  if (distribution?.joinTriangles) {
+    const [own] = triangles.values();
+    const { R, factor } = distribution.joinTriangles(own, (pair) => factorStack(pair, threads));
+    tall.space.run.reductions++;
+    tall.rewrite(({ space, block }) => space.transform(block.slice(0, factor.rows), factor, block));
+    return R;
+  }
   const gathered = tall.reduce(parts * (1 + n * n), ({ part }, total) => {
     const { rows, data } = triangles.get(part) as DenseMatrix;
     total[part] = rows;
     total.set(data, parts + part * n * n);
   });
+  const { R, factors } = factorStack(
+    Array.from(gathered.subarray(0, parts), (rows, part) => ({
+      rows,
+      cols: n,
+      data: gathered.subarray(parts + part * n * n).subarray(0, rows * n),
+    })),
+    threads,
+  );
+  tall.rewrite(({ space, block, part }) => space.transform(block.slice(0, factors[part].rows), factors[part], block));
+  return R;
+}
 
+/** R of the triangles, one above the other, and each one's rows of Q. */
+function factorStack(triangles: DenseMatrix[], threads: number): { R: DenseMatrix; factors: DenseMatrix[] } {
+  const [height, n] = [triangles.reduce((sum, { rows }) => sum + rows, 0), triangles[0].cols];
   return withWorkspace(threads, (space) => {
-    const heights = gathered.subarray(0, parts);
-    const stack = space.matrix(
-      heights.reduce((sum, height) => sum + height),
-      n,
-    );
+    const stack = space.matrix(height, n);
     let top = 0;
-    const pieces = Array.from(heights, (rows, part) => {
-      const data = gathered.subarray(parts + part * n * n).subarray(0, rows * n);
-      top += rows;
-      return stack.part(top - rows, 0, rows).assign(space.load({ rows, cols: n, data }));
+    const pieces = triangles.map((triangle) => {
+      top += triangle.rows;
+      return stack.part(top - triangle.rows, 0, triangle.rows).assign(space.load(triangle));
     });
     const R = byLeaves(stack);
-    makeDiagonalPositive(R, stack);
-    const factors = pieces.map((piece) => piece.toMatrix());
-    tall.rewrite(({ space, block, part }) => space.transform(block.slice(0, factors[part].rows), factors[part], block));
-    return R.toMatrix();
+    // A stack with fewer rows than columns is not yet the root of its tree.
+    if (height >= n) makeDiagonalPositive(R, stack);
+    return { R: R.toMatrix(), factors: pieces.map((piece) => piece.part(0, 0, piece.rows, R.rows).toMatrix()) };
   });
 }

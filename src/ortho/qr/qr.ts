@@ -9,6 +9,7 @@ import { QrFactorization } from "./factorization.js";
 import { SKETCHES } from "./pass.js";
 import { StreamedTall } from "./streamed.js";
 import { QR_METHODS, type QrMethod } from "./table.js";
+import type { Tall } from "./tall.js";
 
 export interface QrOptions extends RunOptions {
   /** The default, `"auto"`, is Cholesky QR where that is safe and TSQR elsewhere. */
@@ -47,12 +48,8 @@ const CHECKS: Checks<QrOptions> = {
  * const { Q, R } = await qr({ rows: 3, cols: 2, data: Float64Array.of(3, 4, 0, 1, 1, 1) });
  */
 export async function qr(V: DenseMatrix, options: QrOptions = {}): Promise<QrResult> {
-  checkOptions("qr", options, CHECKS);
-  const { method = "auto", precision, sketch } = options;
-  if (precision === "mixed" && method !== "svqr" && method !== "dd-cholqr") {
-    throw new InputError(`Only "svqr" and "dd-cholqr" have a mixed-precision form, not "${method}"`);
-  }
-  if (sketch && method !== "rand-cholqr") throw new InputError(`sketch is for "rand-cholqr", not "${method}"`);
+  checkQrOptions(options);
+  const { method = "auto" } = options;
   checkDenseShape(V, "V");
   const { rows, cols } = V;
   if (rows < cols) {
@@ -66,17 +63,36 @@ export async function qr(V: DenseMatrix, options: QrOptions = {}): Promise<QrRes
   return drive(options, (run) => factor(run, { rows, cols, data }, { ...options, method }));
 }
 
+/** @internal */
+export function checkQrOptions(options: QrOptions): void {
+  checkOptions("qr", options, CHECKS);
+  const { method = "auto", precision, sketch } = options;
+  if (precision === "mixed" && method !== "svqr" && method !== "dd-cholqr") {
+    throw new InputError(`Only "svqr" and "dd-cholqr" have a mixed-precision form, not "${method}"`);
+  }
+  if (sketch && method !== "rand-cholqr") throw new InputError(`sketch is for "rand-cholqr", not "${method}"`);
+}
+
 function* factor(run: Run, V: DenseMatrix, options: QrOptions & { method: QrMethod }): Steps<QrResult> {
-  const { method } = options;
   const tall = new StreamedTall(run, V);
-  const scales = scaleColumns(tall, V);
+  return yield* factorTall(tall, scaleColumns(tall, V), () => tall.toMatrix(), options);
+}
+
+/** @internal The columns of `tall` have been multiplied by `scales`. `exportQ` copies out what it then holds. */
+export function* factorTall(
+  tall: Tall,
+  scales: Float64Array,
+  exportQ: () => DenseMatrix,
+  options: QrOptions & { method: QrMethod },
+): Steps<QrResult> {
+  const { method } = options;
   const factorization = new QrFactorization(tall, options);
   const result = (): QrResult => {
     const { R, passes } = factorization;
     const data = R.data.map((entry, at) => entry / scales[Math.floor(at / R.rows)]);
     if (!Number.isFinite(largestMagnitude(data)))
       throw new InputError("R is beyond the range of doubles: scale V down");
-    return { orthogonalityError: factorization.error(), Q: tall.toMatrix(), R: { ...R, data }, passes, method };
+    return { orthogonalityError: factorization.error(), Q: exportQ(), R: { ...R, data }, passes, method };
   };
   try {
     yield* factorization.run();

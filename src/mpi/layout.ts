@@ -1,0 +1,92 @@
+import type { Peers } from "../runtime/run.js";
+import type { Distribution } from "../space/space.js";
+import { joinByTree } from "./tsqr.js";
+import { world } from "./world.js";
+
+/** Consecutive rows for each rank, in the ranks' order. */
+export class Layout implements Distribution {
+  /** Each rank's first row, and then the dimension. */
+  readonly starts: readonly number[];
+  readonly dimension: number;
+  readonly rows: number;
+  readonly mostRows: number;
+  readonly firstRow: number;
+  readonly process: number = world().rank;
+  readonly processes: number = world().size;
+  readonly joinTriangles: typeof joinByTree = joinByTree;
+
+  private constructor(starts: number[]) {
+    this.starts = starts;
+    this.dimension = starts[this.processes];
+    this.firstRow = starts[this.process];
+    this.rows = starts[this.process + 1] - this.firstRow;
+    this.mostRows = starts.reduce((most, start, rank) => Math.max(most, start - (starts[rank - 1] ?? 0)), 0);
+  }
+
+  static even(dimension: number): Layout {
+    const { size } = world();
+    return new Layout(Array.from({ length: size + 1 }, (_, rank) => Math.floor((dimension * rank) / size)));
+  }
+
+  /** Each rank says how many rows it has. */
+  static of(rows: number): Layout {
+    const starts = [0];
+    for (const count of world().fromEach(rows)) starts.push(starts[starts.length - 1] + count);
+    return new Layout(starts);
+  }
+
+  has(row: number): boolean {
+    return row >= this.firstRow && row < this.firstRow + this.rows;
+  }
+
+  ownerOf(row: number): number {
+    let [low, high] = [0, this.processes - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (this.starts[middle] <= row) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+
+  /** Has the owner of each of the ascending `rows` write about it, and returns all that was written, in that order. */
+  ask(rows: Iterable<number>, answer: (localRow: number, reply: number[]) => void): number[] {
+    const replies = this.tell(rows).map((asked) => {
+      const reply: number[] = [];
+      for (const row of asked) answer(row, reply);
+      return reply;
+    });
+    return world()
+      .exchange(replies)
+      .flatMap((reply) => Array.from(reply));
+  }
+
+  /** Tells the owners that this rank wants `rows`. Returns the local rows that each rank wants of this one. */
+  tell(rows: Iterable<number>): Int32Array[] {
+    const parcels = world().parcels();
+    for (const row of rows) parcels[this.ownerOf(row)].push(row);
+    return world()
+      .exchange(parcels)
+      .map((asked) => Int32Array.from(asked, (row) => row - this.firstRow));
+  }
+
+  equals(other: Distribution | undefined): boolean {
+    return other instanceof Layout && other.starts.every((start, rank) => start === this.starts[rank]);
+  }
+
+  sum(values: Float64Array): void {
+    world().sum(values);
+  }
+
+  sumDuring(values: Float64Array, work: () => void): void {
+    world().sum(values, work);
+  }
+
+  together<Result>(work: () => Result): Result {
+    return world().together(work);
+  }
+
+  join(): Peers {
+    return world().join();
+  }
+}

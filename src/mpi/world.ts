@@ -1,0 +1,144 @@
+// All ranks together: sums, exchanges, and the agreement to stop.
+import { arena } from "../runtime/arena.js";
+import { shareCores } from "../runtime/host.js";
+import type { Interruption, Peers } from "../runtime/run.js";
+import { withScope } from "../runtime/scope.js";
+import { Faults } from "./faults.js";
+import { type Library, loadLibrary } from "./library.js";
+
+/** `count` doubles at `pointer`, for or from `rank`. */
+export interface Message {
+  rank: number;
+  pointer: number;
+  count: number;
+}
+
+/** Votes are added, so one for `aborted` outweighs all for `timeLimit`. */
+const VOTES = { timeLimit: 1, aborted: 2 ** 26 };
+const PURPOSE = "A message";
+
+export class World {
+  readonly rank: number;
+  readonly size: number;
+  readonly library: Library;
+  readonly faults: Faults;
+  private vote = 0;
+  private verdict: Interruption | undefined;
+
+  constructor(library: Library) {
+    [this.library, this.rank, this.size] = [library, library.rank, library.size];
+    this.faults = new Faults(library, (values) => this.sum(values));
+  }
+
+  /** In place. Every sum also carries the votes to stop, which therefore cost no message of their own. */
+  sum(values: Float64Array, during?: () => void): Float64Array {
+    const { library } = this;
+    const { length } = values;
+    const pointer = arena().allocate(8 * length + 16, PURPOSE);
+    const [buffer, request] = [arena().f64(pointer, length + 1), pointer + 8 * length + 8];
+    buffer.set(values);
+    buffer[length] = this.vote;
+    if (during) {
+      library.startSum(pointer, length + 1, request);
+      // Should this throw, MPI may still write to the buffer, which is then never freed.
+      during();
+      library.wait(request, 1);
+    } else {
+      library.sum(pointer, length + 1);
+    }
+    values.set(buffer.subarray(0, length));
+    if (buffer[length] > 0) this.verdict = buffer[length] >= VOTES.aborted ? "aborted" : "timeLimit";
+    arena().free(pointer);
+    return values;
+  }
+
+  /** Every rank's `value`, in their order. */
+  fromEach(value: number): Float64Array {
+    const values = new Float64Array(this.size);
+    values[this.rank] = value;
+    return this.sum(values);
+  }
+
+  any(condition: boolean): boolean {
+    return this.sum(Float64Array.of(Number(condition)))[0] > 0;
+  }
+
+  /** Passes the messages, and does `during` while they travel. */
+  transfer(incoming: readonly Message[], outgoing: readonly Message[], during?: () => void): void {
+    const { library } = this;
+    const requests = arena().allocate(8 * (incoming.length + outgoing.length), PURPOSE);
+    let posted = 0;
+    const next = (): number => requests + library.requestBytes * posted++;
+    for (const { pointer, count, rank } of incoming) library.receive(pointer, count, rank, next());
+    for (const { pointer, count, rank } of outgoing) library.send(pointer, count, rank, next());
+    during?.();
+    if (posted > 0) library.wait(requests, posted);
+    arena().free(requests);
+  }
+
+  /** Gives `parcels[rank]` to each rank, and returns what each gave to this one. For setting up, not for iterating. */
+  exchange(parcels: readonly ArrayLike<number>[]): Float64Array[] {
+    return withScope((scope) => {
+      const [sent, expected] = [scope.f64(this.size, PURPOSE), scope.f64(this.size, PURPOSE)];
+      sent.set(parcels.map((parcel) => parcel.length));
+      this.library.allToAll(sent.byteOffset, expected.byteOffset);
+      const [inbox, outbox] = [expected, sent].map((counts) =>
+        Array.from(counts, (count, rank) => scope.f64(rank === this.rank ? 0 : count, PURPOSE)),
+      );
+      for (const [rank, box] of outbox.entries()) if (rank !== this.rank) box.set(parcels[rank]);
+      const messages = (boxes: Float64Array[]): Message[] =>
+        boxes
+          .map((box, rank) => ({ rank, pointer: box.byteOffset, count: box.length }))
+          .filter(({ count }) => count > 0);
+      this.transfer(messages(inbox), messages(outbox));
+      return inbox.map((box, rank) => new Float64Array(rank === this.rank ? parcels[rank] : box));
+    });
+  }
+
+  /** An empty list for each rank. */
+  parcels(): number[][] {
+    return Array.from({ length: this.size }, () => []);
+  }
+
+  together<Result>(work: () => Result): Result {
+    return this.faults.together(work);
+  }
+
+  join(): Peers {
+    const { faults } = this;
+    faults.beginCall();
+    [this.vote, this.verdict] = [0, undefined];
+    return {
+      ranks: this.size,
+      agree: (wish) => {
+        this.vote = wish ? VOTES[wish] : 0;
+        return this.verdict;
+      },
+      fail: (error) => faults.meet(error),
+      leave: () => faults.endCall(),
+    };
+  }
+}
+
+let instance: World | undefined;
+
+/** Starts MPI on first use, and ends it with the process. */
+export function world(): World {
+  if (!instance) {
+    instance = new World(loadLibrary());
+    const place = placeKey();
+    shareCores(instance.fromEach(place).filter((other) => other === place).length);
+  }
+  return instance;
+}
+
+/** Equal for the ranks that may run on the same cores of the same node. */
+function placeKey(): number {
+  let place = process.getBuiltinModule("node:os").hostname();
+  try {
+    place += /Cpus_allowed:.*/.exec(process.getBuiltinModule("node:fs").readFileSync("/proc/self/status", "latin1"));
+  } catch {
+    // Where ranks cannot be bound to cores, all of a node share them.
+  }
+  return [...place].reduce((hash, letter) => (hash * 257 + letter.charCodeAt(0)) % (2 ** 44 - 17), 0);
+}
