@@ -67,7 +67,8 @@ const cases = {};
 for (const [method, { refinesOnly }] of Object.entries(EIGEN_METHODS)) {
   cases[`eigsh ${method}`] = async () => {
     const start = refinesOnly ? { start: partOf(Cube, new Float64Array(343).fill(1)) } : { k: 5 };
-    if (method === "lanczos-rqi") return assert.rejects(eigsh(Cube, { method, ...start }), /factorization.*use one of/);
+    if (["lanczos-rqi", "multiresolution"].includes(method))
+      return assert.rejects(eigsh(Cube, { method, ...start }), /use one of/);
     const result = await checkPairs(cube.A, Cube, { method, ...start }, cube.exact(refinesOnly ? 1 : 5));
     assert.equal(result.method, method);
   };
@@ -185,6 +186,12 @@ cases.svds = async () => {
         1e-7,
       );
   }
+};
+
+cases["svds, smallest"] = async () => {
+  const A = distribute(band(13, 12, (i, j) => (i === j ? 1 : i > j ? -1 : 0)));
+  for (const method of ["golub-kahan", "inverse-free"])
+    assertClose((await svds(A, { k: 1, which: "smallest", method })).values, tones(12, 1).map(Math.sqrt), 1e-9);
 };
 
 for (const method of Object.keys(QR_METHODS)) {

@@ -1,0 +1,188 @@
+// Runs on three ranks: what passes between them, and what sets each distributed algorithm apart.
+import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { identity } from "../../src/dense/small.js";
+import { convectionDiffusion } from "../../src/gallery/convection.js";
+import { eigsh, SparseMatrix, solve } from "../../src/index.js";
+import { solveSmall } from "../../src/linear/small-systems.js";
+import { DistributedMatrix, gallery, qr, readMatrix, writeVectors } from "../../src/mpi/index.js";
+import { readMatrix as readWhole, writeMatrix } from "../../src/node/index.js";
+import { Run } from "../../src/runtime/run.js";
+import { Space } from "../../src/space/space.js";
+import { entryAt } from "../../src/sparse/csr.js";
+import { assertClose, distribute, gather, partOf, rank, runCases, size, sum, times, wave } from "./support.js";
+import { watchTraffic } from "./traffic.js";
+
+const traffic = watchTraffic();
+const { A } = gallery("laplace:30x60");
+const b = partOf(A, wave(A.rows));
+const neighbours = Number(rank > 0) + Number(rank < size - 1);
+const folder = process.env.RITZ_TEST_FOLDER;
+
+/** What is counted between each progress report and the next. */
+async function perIteration(call) {
+  const marks = [];
+  await call(({ products }) => marks.push({ ...traffic, products })).catch((error) =>
+    assert.equal(error.reason, "maxIterations"),
+  );
+  return marks
+    .slice(1)
+    .map((mark, i) => Object.fromEntries(Object.keys(mark).map((name) => [name, mark[name] - marks[i][name]])));
+}
+const solving = (options) =>
+  perIteration((onProgress) => solve(A, b, { preconditioner: "none", maxIterations: 30, onProgress, ...options }));
+const total = (steps, name) => steps.reduce((count, step) => count + step[name], 0);
+
+const cases = {};
+for (const [method, sums, hiddenSums] of [
+  ["cg", 2, 0],
+  ["cg-single-reduction", 1, 0],
+  ["cg-pipelined", 0, 1],
+]) {
+  cases[`${method} takes ${sums + hiddenSums} sums a step`] = async () => {
+    const steps = await solving({ method, signal: new AbortController().signal });
+    assert.equal(steps.length, 29);
+    for (const step of steps)
+      assert.deepEqual(step, { sums, hiddenSums, messages: neighbours, exchanges: 1, products: 1, delay: 0 });
+  };
+}
+
+cases["s-step GMRES takes one exchange and two sums for s steps"] = async () => {
+  const steps = await solving({ method: "s-step-gmres", s: 5, orthogonalization: "bcgs-pip2", maxIterations: 50 });
+  const later = steps.slice(19, 39);
+  const counts = ["products", "messages", "sums"].map((name) => total(later, name));
+  assert.deepEqual(counts, [20, 4 * neighbours, 8]);
+};
+
+cases["s-step Lanczos takes one exchange and two sums for s steps"] = async () => {
+  const options = { k: 4, method: "lanczos", transform: "none", basisSize: 60, maxIterations: 150 };
+  const steps = await perIteration((onProgress) => eigsh(A, { ...options, s: 5, onProgress }));
+  const whole = steps.filter(({ products }) => products === 5);
+  assert.ok(whole.length >= 10);
+  for (const { messages, sums } of whole.slice(1)) assert.deepEqual([messages, sums], [neighbours, 2]);
+};
+
+cases["TSQR is a tree"] = async () => {
+  const before = traffic.messages;
+  await qr({ rows: 20, cols: 3, data: wave(60, 1 + rank) }, { method: "tsqr", passes: 1 });
+  assert.equal(sum([traffic.messages - before])[0], 2 * (size - 1));
+};
+
+cases["overlap and a coarse space each save iterations"] = async () => {
+  const count = async (settings) =>
+    (await solve(A, b, { method: "cg", preconditioner: { name: "ict", drop: 0, ...settings } })).iterations;
+  const [blocks, overlapping] = [await count({}), await count({ overlap: 4 })];
+  assert.ok(overlapping < 0.7 * blocks, `${overlapping} and ${blocks}`);
+  const weak = async (coarse) =>
+    (await solve(A, b, { method: "cg", preconditioner: { name: "jacobi", coarse } })).iterations;
+  const [plain, corrected] = [await weak(0), await weak(16)];
+  assert.ok(corrected < 0.5 * plain, `${corrected} and ${plain}`);
+  return { blocks, overlapping, plain, corrected };
+};
+
+/** The largest difference between the matrix and L·U on the matrix's pattern, and the exchanges of one application. */
+function defectOf(whole, name) {
+  const [{ spread }, n, run] = [distribute(whole), whole.rows, new Run(1, 0)];
+  const space = new Space(run, spread.rows.rows, spread.rows);
+  const M = spread.precondition({ space, scope: run.scope, subject: { symmetric: () => false } }, 1, { name });
+  const [X, Y, inverse] = [space.block(n), space.block(n), identity(n)];
+  const { firstRow, rows } = spread.rows;
+  for (let j = 0; j < n; j++) X.entries(j).set(inverse.data.subarray(j * n + firstRow, j * n + firstRow + rows));
+  const before = traffic.exchanges;
+  M.apply(X, Y);
+  const exchanges = traffic.exchanges - before;
+  inverse.data.fill(0);
+  for (let j = 0; j < n; j++) inverse.data.set(Y.entries(j), j * n + firstRow);
+  const { data } = solveSmall({ ...inverse, data: sum(inverse.data) }, identity(n));
+  const defects = data.map((entry, at) => {
+    const given = entryAt(whole.csr, at % n, Math.floor(at / n));
+    return given === 0 ? 0 : Math.abs(entry - given);
+  });
+  return { defect: defects.reduce((a, b) => Math.max(a, b)), exchanges };
+}
+
+cases["CA-ILU(0) is an ILU(0) of the whole matrix, with one exchange"] = () => {
+  const whole = convectionDiffusion([7, 23], { peclet: 0.3 }).A;
+  const { defect, exchanges } = defectOf(whole, "ca-ilu0");
+  assert.ok(defect < 1e-11, String(defect));
+  assert.equal(exchanges, 1);
+  assert.ok(defectOf(whole, "ilu0").defect > 0.5);
+};
+
+function assertSame(distributed, whole) {
+  const [x, y] = [wave(whole.cols), new Float64Array(distributed.localRows)];
+  distributed.apply(x.slice(distributed.firstCol, distributed.firstCol + distributed.localCols), y);
+  assertClose(gather(y), times(whole, x), 1e-13);
+}
+
+/** Rank 0 writes the file, and the others wait for it. */
+async function fileOf(name, write) {
+  if (rank === 0) await write(`${folder}/${name}`);
+  sum([0]);
+  return `${folder}/${name}`;
+}
+
+cases["each rank reads its part of a file"] = async () => {
+  for (const peclet of [0, 0.3]) {
+    const whole = convectionDiffusion([9, 11], { peclet }).A;
+    assertSame(await readMatrix(await fileOf(`${peclet}.mtx`, (path) => writeMatrix(path, whole))), whole);
+    assertSame(gallery(`convection:9x11,peclet=${peclet}`).A, whole);
+    const { indptr, indices, values } = whole.toCSR();
+    const integers = Int32Array.of(
+      1211216,
+      99,
+      99,
+      values.length,
+      ...indptr.subarray(1).map((end, i) => end - indptr[i]),
+      ...indices,
+    );
+    const bytes = Buffer.concat([Buffer.from(integers.buffer).swap32(), Buffer.from(values.buffer).swap64()]);
+    assertSame(await readMatrix(await fileOf(`${peclet}.bin`, (path) => writeFileSync(path, bytes))), whole);
+    await assert.rejects(
+      readMatrix(await fileOf("cut.bin", (path) => writeFileSync(path, bytes.subarray(0, -8)))),
+      /cut short/,
+    );
+  }
+  const text = (body) =>
+    fileOf("small.mtx", (path) =>
+      writeFileSync(path, `%%MatrixMarket matrix coordinate real general\r\n% note\r\n${body}`),
+    );
+  assertSame(await readMatrix(await text("2 3 1\r\n2 3 5")), SparseMatrix.fromTriplets(2, 3, [1], [2], [5]));
+  await assert.rejects(readMatrix(await text("3 3 3\n1 1 1\n2 2 1\n3 4 1\n")), /small.mtx: On rank 2: line 6/);
+  await assert.rejects(readMatrix(await text("3 3 3\n1 1 1\n")), /header gives 3 entries, but the file has 1/);
+  await assert.rejects(readMatrix(`${folder}/absent.mtx`), /no such file/);
+};
+
+cases["the partitioner cuts few edges, and vectors are written in the first order"] = async () => {
+  const n = 300;
+  const path = Array.from({ length: n }, (_, i) => (i * 101) % n);
+  const edges = path.slice(1).flatMap((node, i) => [
+    [node, path[i]],
+    [path[i], node],
+  ]);
+  const whole = SparseMatrix.fromTriplets(
+    n,
+    n,
+    edges.map(([i]) => i),
+    edges.map(([, j]) => j),
+    edges.map(([i, j]) => i + j),
+  );
+  const scattered = distribute(whole);
+  const {
+    matrices: [B],
+    origin,
+  } = DistributedMatrix.partition(scattered);
+  const ghosts = (matrix) => sum([matrix.spread.coupling.ghosts.length])[0];
+  assert.ok(ghosts(scattered) > 200 && ghosts(B) <= 12, `${ghosts(scattered)} and ${ghosts(B)}`);
+  const x = wave(n).map((entry) => entry * 1e-100);
+  const [own, y] = [Float64Array.from(origin, (row) => x[row]), new Float64Array(B.localRows)];
+  B.apply(own, y);
+  for (const name of ["vectors.npy", "vectors.mtx"]) {
+    await writeVectors(`${folder}/${name}`, [own, y], origin);
+    const written = await readWhole(`${folder}/${name}`);
+    assert.deepEqual(times(written, [1, 0]), x);
+    assertClose(times(written, [0, 1]), times(whole, x), 1e-112);
+  }
+};
+
+await runCases(cases);
