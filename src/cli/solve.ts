@@ -103,7 +103,8 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
   });
   const files = await prepareVectors({ vectors: flags.output, mpi: flags.mpi }, [source, flags.rhs]);
   const ranks = flags.mpi ? await import("./mpi.js") : undefined;
-  const { matrix, ids, coordinates } = await (ranks?.loadDistributed(source, undefined, flags) ?? loadMatrix(source, flags));
+  const { matrix, ids, coordinates } = await (ranks?.loadDistributed(source, undefined, flags) ??
+    loadMatrix(source, flags));
   const own = "spread" in matrix ? SparseMatrix.adopt(matrix.spread.own) : matrix;
   const partOf = (whole: AnyVectors, side: "rows" | "cols"): AnyVectors => ranks?.ownPart(whole, side) ?? whole;
   const unknowns = { length: matrix.cols, ids: matrix.rows === matrix.cols ? ids : undefined };
