@@ -11,6 +11,7 @@ const SECTIONS = {
   methods: "./methods.js",
   fill: "./fill.js",
   read: "./read.js",
+  mpi: "./mpi.js",
   browser: "./browser.js",
 };
 

@@ -7,6 +7,7 @@ import { SYMMETRIC_PRECONDITIONERS } from "../eigen/preconditioning.js";
 import type { EigshResult } from "../eigen/result.js";
 import { InputError } from "../runtime/errors.js";
 import { isComplexMatrix } from "../sparse/real-form.js";
+import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { requireSelfAdjoint, runGeneral } from "./eigs-general.js";
 import { addInputOptions, type InputFlags } from "./input.js";
 import { addMpiOptions } from "./mpi-flags.js";
@@ -120,7 +121,13 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
       await files.write(isComplete && result.vectors, { length: matrix.rows, ids, values: result.values });
     },
     {
-      subject: { name: source, matrix, M, ids, coordinates: named?.coordinates },
+      subject: {
+        name: source,
+        matrix,
+        M: M instanceof SparseMatrix ? M : undefined,
+        ids,
+        coordinates: named?.coordinates,
+      },
       describe: (describers, ...run) => describers.describeEigenvalues(...run),
     },
   );

@@ -1,0 +1,65 @@
+// Runs on every rank for mpi.js. Rank 0 prints a line of JSON.
+import { convectionDiffusion } from "../src/gallery/convection.js";
+import { eigsh, solve } from "../src/index.js";
+import { gallery } from "../src/mpi/index.js";
+import { world } from "../src/mpi/world.js";
+import { arena } from "../src/runtime/arena.js";
+import { watchTraffic } from "../test/mpi/traffic.js";
+
+const DELAYS = [0, 0.1, 1];
+const SIDES = [48, 50];
+
+async function timed(call) {
+  world().fromEach(0);
+  const start = performance.now();
+  const result = await call();
+  return { result, seconds: (performance.now() - start) / 1000 };
+}
+
+async function box() {
+  const { A } = gallery("laplace:58x60x62");
+  const [memory, allocate] = [arena(), arena().allocate];
+  let peak = 0;
+  memory.allocate = (...request) => {
+    const pointer = allocate.apply(memory, request);
+    peak = Math.max(peak, memory.used);
+    return pointer;
+  };
+  const { result, seconds } = await timed(() => eigsh(A, { k: 20, threads: 1 }));
+  const { values, verified, stats } = result;
+  return { seconds, arena: Math.max(...world().fromEach(peak)), values: [...values], verified, stats };
+}
+
+async function latency() {
+  const { A } = gallery(`laplace:${SIDES.join("x")}`);
+  const exact = convectionDiffusion(SIDES, { peclet: 0 }).exact(10);
+  const b = new Float64Array(A.localRows).fill(1);
+  const linear = (method, options) => () => solve(A, b, { method, preconditioner: "none", threads: 1, ...options });
+  const lanczos = (s) => async () => {
+    const result = await eigsh(A, { k: 10, method: "lanczos", transform: "none", s, threads: 1 });
+    if (!exact.every((value, j) => Math.abs(result.values[j] / value - 1) < 1e-8)) throw new Error("Wrong eigenvalues");
+    return result;
+  };
+  const calls = [
+    ...["cg", "cg-single-reduction", "cg-pipelined"].map((method) => ["cg", method, linear(method)]),
+    ["gmres", "gmres", linear("gmres")],
+    ["gmres", "s-step-gmres, s = 10", linear("s-step-gmres", { s: 10 })],
+    ...[1, 5, 10, 15].map((s) => ["lanczos", `lanczos, s = ${s}`, lanczos(s)]),
+  ];
+  const traffic = watchTraffic();
+  const methods = [];
+  for (const [family, name, call] of calls) {
+    // These calls also let the compiler finish, which would blur the fit.
+    Object.assign(traffic, { delay: 0 });
+    await call();
+    Object.assign(traffic, { sums: 0, hiddenSums: 0, exchanges: 0 });
+    const { products } = (await call()).stats;
+    const method = { ...traffic, family, name, products, seconds: [] };
+    for (traffic.delay of DELAYS) method.seconds.push((await timed(call)).seconds);
+    methods.push(method);
+  }
+  return { delays: DELAYS, methods, rows: A.localRows };
+}
+
+const report = await { box, latency }[process.argv[2]]();
+if (world().rank === 0) console.log(JSON.stringify(report));
