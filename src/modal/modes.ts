@@ -63,7 +63,7 @@ function place(result: EigshResult, verdict: Verdict, below: number): Found {
 }
 
 async function lowest(structure: Structure, k: number | undefined): Promise<Found> {
-  const result = await structure.solve({ k });
+  const result = await structure.solve({ k, blockSize: structure.blockSizeFor(k) });
   return place(result, (await lowEnd(structure, result)).verdict, 0);
 }
 

@@ -12,6 +12,9 @@ import type { ModesOptions } from "./options.js";
 
 type Settings = Omit<ModesOptions, "k" | "range" | "labels" | "directions">;
 
+const HEAVY = { rows: 20_000, entriesPerRow: 40 };
+const BLOCK_SIZE = 4;
+
 const REWORDINGS: [RegExp, string][] = [
   [/^A is not symmetric(.*?counting from 0).*/s, "The stiffness K is not symmetric$1"],
   [/^M is not symmetric(.*?counting from 0).*/s, "The second matrix is not symmetric$1"],
@@ -61,6 +64,13 @@ export class Structure {
       .catch(reword);
     this.spent.push(result.stats);
     return result;
+  }
+
+  /** The factor of a large solid or shell is far larger than any cache, so a few vectors should share each pass over it. */
+  blockSizeFor(k: number = 0): number | undefined {
+    const { K, settings } = this;
+    const isHeavy = K.rows >= HEAVY.rows && K.nnz >= HEAVY.entriesPerRow * K.rows;
+    return isHeavy && k >= 3 * BLOCK_SIZE && settings.method === undefined ? BLOCK_SIZE : undefined;
   }
 
   /** The cost of every solve so far, and of `last` if that did not finish. */
