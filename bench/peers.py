@@ -35,8 +35,27 @@ def scattered(rows, cols, each):
     for i in range(len(draws)): draws[i] = state = state * 48271 % 2147483647
     places, values = (draws / 2147483647).reshape(2, -1)
     return sp.csr_matrix((2 * values - 1, (np.arange(rows * each) // each, (cols * places).astype(int))), shape=(rows, cols))
+def block(*cells, young=2e11, poisson=0.3, density=7600):
+    """Cubic trilinear bricks, clamped at x = 0, with each node's three unknowns together."""
+    h, shear = 1 / cells[0], young / (2 + 2 * poisson)
+    lame = 2 * shear * poisson / (1 - 2 * poisson)
+    def along(axis, left, right):
+        n = cells[axis]
+        mean, rise = (sp.diags(pair, [0, 1], shape=(n, n + 1), dtype=float) for pair in ([0.5, 0.5], [-1, 1]))
+        X = h * (rise / h if left else mean).T @ (rise / h if right else mean)
+        if not (left or right): X = X + h / 12 * rise.T @ rise
+        return X.tocsr()[axis == 0:, axis == 0:]
+    def term(a, b, da=None, db=None):
+        x, y, z = (along(axis, axis == da, axis == db) for axis in range(3))
+        return sp.kron(sp.kron(z, sp.kron(y, x, "coo"), "coo"), sp.coo_matrix(([1.0], ([a], [b])), shape=(3, 3)), "csr")
+    K = sum(lame * term(a, b, a, b) + shear * (term(a, b, b, a) + term(a, a, b, b)) for a in range(3) for b in range(3))
+    M = density * sum(term(a, a) for a in range(3))
+    # A finite-element program stores whole 3×3 blocks, which lets an ordering treat a node as one.
+    K = K.tobsr((3, 3)).tocsr(); K.sort_indices()
+    return dict(A=K, M=M, k=20)
 
 WORKLOADS = {
+    "block": lambda: block(67, 24, 19),
     "squares": lambda: dict(A=sp.diags(np.arange(1, 10001.0) ** 2).tocsr(), k=100),
     "cube": lambda: dict(A=grid(30, 30, 30), k=20),
     "box": lambda: dict(A=grid(58, 60, 62), k=20),

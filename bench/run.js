@@ -10,6 +10,7 @@ const SECTIONS = {
   limits: "./limits.js",
   methods: "./methods.js",
   fill: "./fill.js",
+  embedding: "./embedding.js",
   read: "./read.js",
   mpi: "./mpi.js",
   browser: "./browser.js",

@@ -2,6 +2,7 @@ import { DENSE_WORKLOADS } from "./dense.js";
 import { EIGEN_WORKLOADS } from "./eigen.js";
 import { GENERAL_WORKLOADS } from "./general.js";
 import { LINEAR_WORKLOADS } from "./linear.js";
+import { MODAL_WORKLOADS } from "./modal.js";
 
 /**
  * A workload has:
@@ -16,4 +17,5 @@ export const WORKLOADS = {
   ...GENERAL_WORKLOADS,
   ...LINEAR_WORKLOADS,
   ...DENSE_WORKLOADS,
+  ...MODAL_WORKLOADS,
 };
