@@ -2,19 +2,20 @@
 // `--write` puts the tables into docs/reproduced.md.
 import { readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { PAPERS } from "./papers/index.js";
+import { LONG_RUNS, PAPERS } from "./papers/index.js";
 
 const PAGE = new URL("../docs/reproduced.md", import.meta.url);
+const FILES = { ...PAPERS, ...LONG_RUNS };
 
 const { values: flags, positionals } = parseArgs({ options: { write: { type: "boolean" } }, allowPositionals: true });
-const unknown = positionals.find((name) => !Object.hasOwn(PAPERS, name));
+const unknown = positionals.find((name) => !Object.hasOwn(FILES, name));
 if (unknown) {
-  console.error(`No paper is called ${unknown}. There are: ${Object.keys(PAPERS).join(", ")}`);
+  console.error(`No paper is called ${unknown}. There are: ${Object.keys(FILES).join(", ")}`);
   process.exit(2);
 }
 
 for (const name of positionals.length > 0 ? positionals : Object.keys(PAPERS)) {
-  const { title, setting, reproduce } = await import(`./papers/${PAPERS[name]}`);
+  const { title, setting, reproduce } = await import(`./papers/${FILES[name]}`);
   const rows = [];
   for await (const row of reproduce()) rows.push(row);
   const section = [`## ${title}`, "", ...(setting ? [setting, ""] : []), ...table(rows), ""].join("\n");

@@ -19,4 +19,12 @@ export const PAPERS = {
   yu: "yu-axelsson.js",
   hou: "hou-huang-lam-zhang.js",
   "hou-lanczos": "hou-inverse-lanczos.js",
+  zhang: "zhang-guo.js",
+  arbenz: "arbenz-geus.js",
+  shimizu: "shimizu.js",
+};
+
+/** These take minutes, so they run only when named. */
+export const LONG_RUNS = {
+  chromium: "shimizu-chromium.js",
 };
