@@ -7,5 +7,6 @@ export default defineConfig({
     hookTimeout: 120_000,
     // Sharing a process keeps the compiled kernels warm from one file to the next.
     isolate: false,
+    maxWorkers: 2,
   },
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { eigsh, SparseMatrix } from "../../src/index.js";
+import { SparseMatrix, svds } from "../../src/index.js";
 import { expectRefusal, rowsOf, table } from "./support.js";
 
 test("every constructor takes { re, im }, sorts both parts and sums their duplicates", () => {
@@ -23,8 +23,5 @@ test("both parts are checked", () => {
 });
 
 test("a solver for real matrices does not drop the imaginary parts", async () => {
-  await expectRefusal(
-    eigsh(SparseMatrix.fromDense(2, 2, { re: [1, 0, 0, 1], im: [0, 1, -1, 0] }), { k: 1 }),
-    /complex/,
-  );
+  await expectRefusal(svds(SparseMatrix.fromDense(2, 2, { re: [1, 0, 0, 1], im: [0, 1, -1, 0] }), { k: 1 }), /complex/);
 });

@@ -169,7 +169,8 @@ describe.each([["auto", {}], ...Object.entries(METHODS)])("%s", (method, row) =>
     expect(runs[1].x.every((entry, i) => entry === runs[0].x[i])).toBe(true);
   });
 
-  test.runIf(row.symmetric)("refuses a matrix that is not symmetric", async () => {
+  if (!row.symmetric) return;
+  test("refuses a matrix that is not symmetric", async () => {
     for (const matrix of [general, matrixFree(general)])
       await expect(solve(matrix, b, { method })).rejects.toThrow(InputError);
   });

@@ -103,7 +103,11 @@ describe.each(Object.entries(PRECONDITIONERS))("%s", (name, row) => {
       fromEntries(120, []),
       diagonal([2]),
     ]) {
-      await using(matrix, name, (M) => expect(M(noise(matrix.rows)).every(Number.isFinite)).toBe(true));
+      const applied = using(matrix, name, (M) => expect(M(noise(matrix.rows)).every(Number.isFinite)).toBe(true));
+      // hss compresses a complete Cholesky factor, so it refuses a matrix that has none.
+      await (name === "hss"
+        ? applied.catch((error) => expect(error.message).toMatch(/needs a positive definite/))
+        : applied);
     }
   });
 });
