@@ -5,6 +5,10 @@ import { at, entry, getF64, setF64 } from "./memory";
 import { WORK_DOUBLES, workArea } from "./scratch";
 import { addProduct } from "./simd";
 
+/** A BLAS skips its packing for a product this small, which makes a narrow Gram matrix about a third quicker. */
+const NARROW_GRAM: i32 = 960;
+const GRAM_PANEL: i32 = 1024;
+
 /** This chunk's share of Xᵀ·Y, written `stride` doubles after the previous chunk's. */
 export function gramChunk(
   chunk: i32,
@@ -20,7 +24,11 @@ export function gramChunk(
 ): void {
   const first = chunk * size;
   const share = entry(shares, stride, 0, chunk);
-  gemm(true, false, p, q, min(size, rows - first), 1, at(x, first), ld, at(y, first), ld, 0, share, p);
+  const end = min(rows, first + size);
+  const panel = q > 1 && p > q && p * q <= NARROW_GRAM ? GRAM_PANEL : size;
+  for (let row = first; row < end; row += panel) {
+    gemm(true, false, p, q, min(panel, end - row), 1, at(x, row), ld, at(y, row), ld, row == first ? 0 : 1, share, p);
+  }
 }
 
 /** This chunk's share of the inner products of matching columns. */
