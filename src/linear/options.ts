@@ -110,6 +110,14 @@ export function checkSolveOptions(options: SolveOptions): void {
     if (isChosen(options)) throw new InputError(`The method "${method}" takes no preconditioner`);
     if (options.deflate) throw new InputError(`The method "${method}" cannot use deflate`);
   }
+  if (
+    options.equilibrate &&
+    (isGiven(preconditioner) || (typeof preconditioner === "object" && preconditioner.nearNull))
+  ) {
+    throw new InputError(
+      "equilibrate changes the matrix, so it cannot be combined with a given preconditioner or nearNull",
+    );
+  }
   if (!options.shifts) return;
   const clash = isChosen(options)
     ? "preconditioner"

@@ -1,8 +1,8 @@
 import { drive, type Steps } from "../runtime/driver.js";
 import { InputError, Stop } from "../runtime/errors.js";
-import { onHugePages } from "../runtime/huge-pages.js";
 import { startThreads } from "../runtime/pool.js";
 import type { Run, Stats } from "../runtime/run.js";
+import { withScope } from "../runtime/scope.js";
 import type { LinearOperator } from "../space/callback-operator.js";
 import { type ComplexInput, type ComplexVector, hasComplexVector, isSingleVector, separate } from "../space/complex.js";
 import type { DenseMatrix } from "../space/dense-matrix.js";
@@ -222,19 +222,17 @@ class Call {
 
   /** The two scales may be too far apart for their quotient to be a double, so its root is applied twice. */
   private exportColumn({ X, matrix }: Iterate, column: number): Float64Array {
-    const x = X.entries(column);
     const half = Math.sqrt(Math.abs(matrix.scale)) / Math.sqrt(this.scales[column]);
-    const [signed, before] = [Math.sign(matrix.scale) * half, matrix.domain.largest(x)];
-    if (!Number.isFinite(before * half * half) || (before > 0 && before * half * half < 1e-300)) {
+    const [signed, before] = [Math.sign(matrix.scale) * half, matrix.domain.largest(X.entries(column))];
+    if (!Number.isFinite(2 * before * half * half) || (before > 0 && before * half * half < 1e-300)) {
       throw new InputError("The solution is outside the range of doubles: A and b differ too much in scale");
     }
-    return timesBoth(x, half, signed);
+    return withScope((scope) => {
+      const scaled = matrix.domain.block(1, scope);
+      matrix.domain.combine(scaled, [half, X.column(column)]);
+      // A second term turns a negated zero into a plain one.
+      matrix.domain.combine(scaled, [2 * signed, scaled], [-signed, scaled]);
+      return scaled.entries(0).slice();
+    });
   }
-}
-
-function timesBoth(x: Float64Array, first: number, second: number): Float64Array {
-  const scaled = onHugePages(new Float64Array(x.length));
-  // Adding zero turns a negated zero into a plain one.
-  for (let i = 0; i < x.length; i++) scaled[i] = x[i] * first * second + 0;
-  return scaled;
 }

@@ -3,7 +3,7 @@ import type { Scope } from "../runtime/scope.js";
 import type { Space } from "../space/space.js";
 import { once, type Transposable, withTranspose } from "../space/transposable.js";
 import { type Csr, transpose } from "../sparse/csr.js";
-import { diagonalOf } from "../sparse/rows.js";
+import { diagonalOf, scaleEntries } from "../sparse/rows.js";
 import type { Spread } from "../sparse/spread.js";
 import { StoredOperator } from "../sparse/stored-operator.js";
 import { findAsymmetry, isExactlySymmetric } from "../sparse/symmetry.js";
@@ -34,9 +34,9 @@ export function storedSubject(
     symmetric() ? operator : new StoredOperator(domain, transpose(matrix), options),
   );
   const entries = once(() =>
-    scale === 1 ? matrix : { ...matrix, values: scaleInPlace(matrix.values.slice(), scale) },
+    scale === 1 ? matrix : scaleEntries(matrix, new Float64Array(matrix.rows).fill(scale), undefined),
   );
-  return { operator, symmetric, stored: { entries, diagonal: once(() => scaleInPlace(diagonalOf(matrix), scale)) } };
+  return { operator, symmetric, stored: { entries, diagonal: once(() => diagonalOf(matrix, scale)) } };
 }
 
 /** The stored form, or an `InputError` saying that `who` needs it. */
@@ -57,9 +57,4 @@ export function needSymmetric(subject: Subject, who: string, advice: string): vo
     ? `: entries (${fault.row}, ${fault.col}) and (${fault.col}, ${fault.row}) differ, counting from 0`
     : "";
   throw new InputError(`${who} needs a symmetric matrix, but A is not symmetric${where}. ${advice}`);
-}
-
-function scaleInPlace(values: Float64Array, scale: number): Float64Array {
-  for (let i = 0; i < values.length; i++) values[i] *= scale;
-  return values;
 }

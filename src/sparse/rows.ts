@@ -63,13 +63,13 @@ export class RowWriter {
   }
 }
 
-export function diagonalOf({ rows, indptr, indices, values }: Csr): Float64Array {
+export function diagonalOf({ rows, indptr, indices, values }: Csr, scale: number = 1): Float64Array {
   const diagonal = onHugePages(new Float64Array(rows));
   for (let row = 0; row < rows; row++) {
     let p = indptr[row];
     const end = indptr[row + 1];
     while (p < end && indices[p] < row) p++;
-    if (p < end && indices[p] === row) diagonal[row] = values[p];
+    if (p < end && indices[p] === row) diagonal[row] = scale * values[p];
   }
   return diagonal;
 }
