@@ -13,6 +13,7 @@ import {
   spectralOrder,
   spectrum,
 } from "../../src/graph/index.js";
+import { isInterwoven } from "../../src/graph/interwoven.js";
 import { InputError, SparseMatrix } from "../../src/index.js";
 import { toDense } from "../../src/io/contents.js";
 import { readMatrix } from "../../src/node/index.js";
@@ -132,6 +133,11 @@ describe("the spectrum", () => {
       },
     );
     await fc.assert(property, { seed: 1, numRuns: 150 });
+  });
+
+  it("forgoes a factorization for a large random graph, but not for a mesh or a tree", () => {
+    const graphs = [randomGraph(40_000, 160_000, 1), randomGraph(100_000, 0, 1), Graph.fromMatrix(laplace(40, 40, 40))];
+    expect(graphs.map(({ adjacency }) => isInterwoven(adjacency.csr))).toEqual([true, false, false]);
   });
 
   it("of a star's normalized Laplacian is 0, 1, …, 1, 2", async () => {
