@@ -55,7 +55,7 @@ export const TASKS: Record<string, Task> = {
     },
   },
   graph: {
-    label: "a graph's layout and clusters",
+    label: "a graph's clusters",
     methods: EIGEN,
     takesCount: true,
     takesMass: false,

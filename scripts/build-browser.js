@@ -38,6 +38,16 @@ export async function buildBrowser(entryPoints) {
         importer !== SOLVERS && paths.includes(resolve(resolveDir, path)) ? { path: SOLVERS } : undefined,
       ),
   };
+  const namelessKernels = {
+    name: "nameless-kernels",
+    setup: ({ onLoad }) =>
+      onLoad({ filter: /kernel-binary\.ts$/ }, ({ path }) => ({
+        loader: "ts",
+        contents: readFileSync(path, "utf8").replace(/(?<=").*(?=")/, (base64) =>
+          withoutNames(Buffer.from(base64, "base64")).toString("base64"),
+        ),
+      })),
+  };
   const { metafile } = await build({
     entryPoints,
     outdir: "dist/browser",
@@ -48,7 +58,22 @@ export async function buildBrowser(entryPoints) {
     metafile: true,
     format: "esm",
     target: "es2022",
-    plugins: [throughWorker],
+    plugins: [throughWorker, namelessKernels],
   });
   noteInputs(metafile);
+}
+
+/** A WebAssembly binary without its custom sections, whose function names serve only a profiler. */
+function withoutNames(binary) {
+  const kept = [binary.subarray(0, 8)];
+  for (let start = 8; start < binary.length; ) {
+    let [end, size] = [start + 1, 0];
+    for (let shift = 0, more = true; more; shift += 7, end++) {
+      size |= (binary[end] & 127) << shift;
+      more = binary[end] > 127;
+    }
+    if (binary[start] !== 0) kept.push(binary.subarray(start, end + size));
+    start = end + size;
+  }
+  return Buffer.concat(kept);
 }

@@ -21,7 +21,10 @@ export type Work = Pick<EigshResult, "method" | "decisions" | "stats"> & {
 };
 
 /** The part of a report that depends on what was asked. */
-export type Findings = Pick<Report, "title" | "headline" | "check" | "spectrum" | "residuals" | "tables" | "scene"> & {
+export type Findings = Pick<
+  Report,
+  "title" | "headline" | "isDoubtful" | "check" | "spectrum" | "residuals" | "tables" | "scene"
+> & {
   work?: Work;
   facts?: Report["facts"];
 };
@@ -98,6 +101,7 @@ export function describeValues(
   return {
     work: result,
     headline: `${counted(re.length, noun)} converged, ${verified ? "with none skipped" : "but some may have been skipped"}`,
+    isDoubtful: !verified,
     check: verified
       ? CHECKS[verified]
       : "Not established: the check was switched off, cut short or inconclusive. Small residuals alone do not show that no value was skipped.",

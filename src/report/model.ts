@@ -6,6 +6,8 @@ export interface Report {
   /** The outcome, in a sentence. */
   headline: string;
   isComplete: boolean;
+  /** Whether values may have been skipped. */
+  isDoubtful?: boolean;
   facts: [name: string, value: string][];
   pattern?: Pattern;
   method: [name: string, value: string][];

@@ -72,7 +72,11 @@ export function drawHistory(traces: Progress[][], tol: number, x: "iteration" | 
     "The estimated residual as the run goes on",
     {
       x: { label: x, zero: true, ticks: width / 90 },
-      y: decades("estimated relative residual", [tol / 10, 1, ...drawn.flat().map(({ residual }) => residual)]),
+      y: decades("estimated relative residual", [
+        tol / 10,
+        1,
+        ...drawn.flat().map(({ residual }) => Math.max(residual, 1e-16)),
+      ]),
       marks: [
         ruleY([tol], { strokeDasharray: "4 4", strokeOpacity: 0.6 }),
         text([tol], { y: Number, text: () => "tolerance", frameAnchor: "left", dx: 6, dy: 9, fillOpacity: 0.7 }),

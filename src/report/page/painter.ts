@@ -128,7 +128,9 @@ export class Painter {
     });
     context.lineWidth = 0.7;
     for (const { corners } of faces.sort((a, b) => a.nearness - b.nearness)) {
-      const value = corners.reduce((sum, i) => sum + values[i], 0) / 4;
+      const sum = (of: (value: number) => number): number => corners.reduce((total, i) => total + of(values[i]), 0);
+      // A plain mean would turn a vector that alternates in sign grey.
+      const value = ((sum(Number) < 0 ? -1 : 1) * sum(Math.abs)) / 4;
       const light = 0.78 + 0.26 * facing(seen, corners);
       context.fillStyle = colourOf(value, scale, light);
       context.strokeStyle = colourOf(value, scale, 0.8 * light);

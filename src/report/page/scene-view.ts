@@ -67,6 +67,8 @@ export function sceneView(scene: Scene): HTMLElement {
   onWidth(canvas, paint);
 
   const controls = element("div", { className: "controls" }, fields.length > 1 && choice, vibrates && toggle, pointed);
+  const colours =
+    labels && fields.length === 1 && fields[0].scale === "size" ? ` Brighter is higher ${fields[0].name}.` : "";
   const hint = canTurn ? " Drag, or use the arrow keys, to turn it." : "";
-  return card(title, "wide", controls, canvas, note(caption + hint));
+  return card(title, "wide", controls, canvas, note(caption + colours + hint));
 }

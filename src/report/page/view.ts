@@ -4,6 +4,7 @@ import { card, element, note, tableView } from "./dom.js";
 import { sceneView } from "./scene-view.js";
 
 const RESIDUALS = "True residuals, in the matrix's units. The tolerance is relative to each value.";
+const ENDS_HIGH = "The line ends above the tolerance because the step that finished the run reports no estimate.";
 const JUMPS = "The line jumps when one result converges and the solver turns to the next.";
 
 /** A whole report, under a heading of the given level. */
@@ -30,7 +31,11 @@ export function reportView(report: Report, heading: "h1" | "h2"): HTMLElement {
       "header",
       { className: "wide" },
       element(heading, { className: "title" }, title),
-      element("p", { className: `outcome ${isComplete ? "done" : "stopped"}` }, headline),
+      element(
+        "p",
+        { className: `outcome ${isComplete ? (report.isDoubtful ? "doubtful" : "done") : "stopped"}` },
+        headline,
+      ),
     ),
     scene && sceneView(scene),
     !!spectrum?.values.length && card("Spectrum", "", spectrumChart(spectrum)),
@@ -46,6 +51,7 @@ export function reportView(report: Report, heading: "h1" | "h2"): HTMLElement {
       "",
       history.length > 0 ? historyChart(report) : note("No iteration ran."),
       history.some(({ wanted }) => wanted > 1) && note(JUMPS),
+      isComplete && (history.at(-1)?.residual ?? 0) > 100 * report.tol && note(ENDS_HIGH),
     ),
     phases.length > 0 && card("Time by phase", "", phaseChart(phases)),
     check !== "" && card(spectrum ? "Completeness" : "Check", "wide", element("p", {}, check)),
