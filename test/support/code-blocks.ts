@@ -9,6 +9,7 @@ export function codeBlocks() {
   return pages.flatMap((page) => {
     const text = readFileSync(join(root, page), "utf8");
     return Array.from(text.matchAll(/^ *```(\w*).*\n([\s\S]*?)^ *```$/gm), ({ 1: language, 2: code, index }) => ({
+      page,
       place: `${page}:${text.slice(0, index).split("\n").length}`,
       language,
       code,
