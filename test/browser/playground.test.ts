@@ -62,7 +62,7 @@ test("a bad file shows its error, and a good one is solved by two methods and do
 });
 
 test("on a narrow screen, by keyboard, a mode moves and a run is watched and cancelled", async (context) => {
-  const page = await open(context, server.url, { viewport: { width: 360, height: 700 } });
+  const page = await open(context, server.url, { width: 360, height: 700 });
   const scene = page.locator(".scene");
   expect(await coloursOf(scene)).toBeGreaterThan(20);
   const picture = () => scene.evaluate((canvas) => canvas.toDataURL());

@@ -1,3 +1,4 @@
+import type { Page } from "playwright-core";
 import { afterAll } from "vitest";
 import { chromiumPath, launchChromium } from "../../scripts/chromium.js";
 import { needs } from "./environment.js";
@@ -8,11 +9,15 @@ import { needs } from "./environment.js";
  */
 export function useChromium() {
   let browser: ReturnType<typeof launchChromium> | undefined;
+  // A new window costs more than most of the tests, so they share one.
+  let shared: Promise<Page> | undefined;
   afterAll(async () => (await browser)?.close());
-  return async (context, url, options = {}) => {
+  return async (context, url, viewport = { width: 1100, height: 700 }) => {
     needs(context, chromiumPath, "chromium on the PATH, or RITZ_CHROMIUM");
     browser ??= launchChromium();
-    const page = await (await browser).newPage({ reducedMotion: "reduce", ...options });
+    shared ??= browser.then((started) => started.newPage({ reducedMotion: "reduce" }));
+    const page = await shared;
+    await page.setViewportSize(viewport);
     const faults = [];
     page.setDefaultTimeout(60_000);
     page.on("pageerror", (error) => faults.push(error.message));
@@ -24,7 +29,7 @@ export function useChromium() {
       if (!isLocal) faults.push(`a request for ${request.url()}`);
     });
     context.onTestFinished(async () => {
-      await page.close();
+      for (const event of ["pageerror", "dialog", "request"]) page.removeAllListeners(event);
       if (faults.length > 0) throw new Error(`The page had faults: ${faults.join("; ")}`);
     });
     await page.goto(url);
