@@ -25,11 +25,22 @@ const SCRIPTS = Object.keys(manifest.scripts).map((name) => `"run ${name}"`);
 const COMMANDS = {
   ritz: `exec node "${root}/dist/cli.js" "$@"`,
   npx: 'exec "$@"',
+  // A Slurm job runs as two local ranks.
+  srun: 'while [ "$1" != ritz ]; do shift || exit 1; done; exec mpirun -np 2 "$@"',
   npm: `case "$1 $2" in
     "start ") cd "${root}" && ${manifest.scripts.start} ;;
     "test "* | "ci " | "pack " | "install " | "install ${manifest.name}" | ${SCRIPTS.join(" | ")}) ;;
     *) echo "npm $* is not a script of the package" >&2; exit 1 ;;
   esac`,
+};
+
+/** Open MPI on this machine alone, whatever its cores and its user. */
+const LOCAL_MPI = {
+  OMPI_ALLOW_RUN_AS_ROOT: "1",
+  OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: "1",
+  OMPI_MCA_rmaps_base_oversubscribe: "1",
+  OMPI_MCA_btl: "self,vader",
+  OMPI_MCA_oob_tcp_if_include: "lo",
 };
 
 vi.setConfig({ maxConcurrency: 2 });
@@ -56,9 +67,9 @@ async function runInFolder(context, program, command, ...args) {
   cpSync(files, cwd, { recursive: true });
   symlinkSync(join(root, "examples"), join(cwd, "examples"));
   writeFileSync(join(cwd, "block.mjs"), program);
-  const env = { ...process.env, PATH: [bin, process.env.PATH].join(delimiter) };
+  const env = { ...process.env, ...LOCAL_MPI, PATH: [bin, process.env.PATH].join(delimiter) };
   const run = (...line) => promisify(execFile)(line[0], line.slice(1), { cwd, env, maxBuffer: 1 << 26 });
-  if (/\bmpi(run|exec)\b|ritz\/mpi/.test(program + args))
+  if (/\b(mpirun|mpiexec|srun)\b|ritz\/mpi/.test(program + args))
     needs(context, await run("which", "mpirun").catch(() => false), "MPI");
   await run(command, ...args);
 }
@@ -82,6 +93,6 @@ for (const page of new Set(programs.map(({ page }) => page))) {
     const { code } = transformSync(nested, { loader: "ts", target: "node20", format: "esm" });
     // The README's example must stand alone.
     const given = page === "README.md" ? [] : ["--import", "../own.mjs"];
-    return runInFolder(context, code, process.execPath, ...given, "block.mjs");
+    return runInFolder(context, code, process.execPath, ...given, "block.mjs", page);
   });
 }

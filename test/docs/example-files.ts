@@ -15,6 +15,8 @@ const wave = (length, j) => Float64Array.from({ length }, (_, i) => Math.cos(i *
 const [b, b1, b2, data] = [wave(rows, 1), wave(rows, 2), wave(rows, 3), wave(rows * cols, 1)];
 const J = convectionDiffusion([20, 15], { peclet: 0.1 }).A;
 const own = { A, L: A, J, b, b1, b2, loads: [b1, b2], re: b1, im: b2, rows, cols, data, samples: { rows, cols, data } };
+// That page's own A has two rows.
+if (process.argv[2] === "docs/dense.md") Object.assign(own, { b: [3, 3], B: { rows: 2, cols: 1, data: wave(2, 1) } });
 Object.assign(globalThis, dense, ritz, own);
 `;
 
@@ -27,7 +29,17 @@ const lines = (count, line) => `${Array.from({ length: count }, (_, i) => line(i
 export async function writeExampleFiles(folder) {
   const A = laplace(20, 15);
   const { A: K, M, ids } = elasticBlock([6, 2, 2]);
-  const matrices = { "A.mtx": A, "ratings.mtx.gz": A, "K.mtx": K, "M.mtx": M, "G.mtx": M, "stiffness.mtx.gz": K };
+  const matrices = {
+    "A.mtx": A,
+    "ratings.mtx.gz": A,
+    "K.mtx": K,
+    "M.mtx": M,
+    "G.mtx": M,
+    "big.mtx": A,
+    "stiffness.mtx": K,
+    "mass.mtx": M,
+    "stiffness.mtx.gz": K,
+  };
   for (const [name, matrix] of Object.entries(matrices)) await writeMatrix(join(folder, name), matrix);
 
   const [from, to] = [(i) => i % 60, (i) => (i + (i < 60 ? 1 : 3)) % 60];
