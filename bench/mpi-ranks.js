@@ -35,8 +35,8 @@ async function latency() {
   const exact = convectionDiffusion(SIDES, { peclet: 0 }).exact(10);
   const b = new Float64Array(A.localRows).fill(1);
   const linear = (method, options) => () => solve(A, b, { method, preconditioner: "none", threads: 1, ...options });
-  const lanczos = (s) => async () => {
-    const result = await eigsh(A, { k: 10, method: "lanczos", transform: "none", s, threads: 1 });
+  const lanczos = (s, verify) => async () => {
+    const result = await eigsh(A, { k: 10, method: "lanczos", transform: "none", s, verify, threads: 1 });
     if (!exact.every((value, j) => Math.abs(result.values[j] / value - 1) < 1e-8)) throw new Error("Wrong eigenvalues");
     return result;
   };
@@ -44,7 +44,9 @@ async function latency() {
     ...["cg", "cg-single-reduction", "cg-pipelined"].map((method) => ["cg", method, linear(method)]),
     ["gmres", "gmres", linear("gmres")],
     ["gmres", "s-step-gmres, s = 10", linear("s-step-gmres", { s: 10 })],
-    ...[1, 5, 10, 15].map((s) => ["lanczos", `lanczos, s = ${s}`, lanczos(s)]),
+    ...[1, 15].map((s) => ["lanczos", `lanczos, s = ${s}`, lanczos(s, true)]),
+    // The probe takes single steps whatever s is, and the published method has none.
+    ...[1, 15].map((s) => ["unchecked", `lanczos, s = ${s}, verify: false`, lanczos(s, false)]),
   ];
   const traffic = watchTraffic();
   const methods = [];

@@ -105,6 +105,13 @@ test("without a library, the error names the package", () => {
 
 test("a program that imports only eigsh carries no MPI", async () => {
   const stdin = { contents: 'export { eigsh } from "./dist/index.js"', resolveDir: root };
-  const { outputFiles } = await build({ stdin, bundle: true, write: false, format: "esm", platform: "node" });
+  const { outputFiles } = await build({
+    stdin,
+    bundle: true,
+    write: false,
+    logLevel: "error",
+    format: "esm",
+    platform: "node",
+  });
   expect(outputFiles[0].text).not.toContain("Allreduce");
 });
