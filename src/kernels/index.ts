@@ -10,6 +10,7 @@ export { scanEntries } from "./io/entries";
 export * from "./linear/index";
 export * from "./ordering/index";
 export * from "./precondition/index";
+export * from "./row-sweep";
 export { useScratch } from "./scratch";
 export * from "./sorted-rows";
 export * from "./symmetric-eigen";

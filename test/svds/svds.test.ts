@@ -294,6 +294,15 @@ describe("inverse-free", () => {
   });
 });
 
+test("a tall or wide matrix with full columns takes both products in one pass", async () => {
+  // The columns share no row, so their lengths are the singular values.
+  const values = sequence(300, (j) => (j < 3 ? 4 : 1 + j / 120));
+  const entries = sequence(60_000, (i) => [i + (i >> 3), i % 300, values[i % 300] / Math.sqrt(200)]);
+  const A = product(fromEntries(67_500, entries, 300), randomRotation(300, 2, randomStream(1)));
+  await expectTriplets(A, values, { k: 5, ...ITERATE });
+  await expectTriplets(transposed(A), values, { k: 2, which: "smallest", ...ITERATE });
+});
+
 test("only auto takes the dense path", async () => {
   const A = withValues(30, 20, graded(20, 10));
   expect((await svds(A)).method).toBe("dense");

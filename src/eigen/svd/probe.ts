@@ -17,28 +17,32 @@ const DOMINANT = 1e3;
  * of BᵀB − edge² come from B's own entries by the stationary qd transform, so small values keep their digits.
  */
 export function* probeFindsMore(problem: SvdProblem, { U, V, measured }: Triplets, edge: number): Steps<boolean> {
-  const { forward, backward, k, tol, run } = problem;
+  const { forward, backward, thereAndBack, k, tol, run } = problem;
   const [left, right] = [geometryOf(forward.space), geometryOf(backward.space)];
   const side = problem.which === "largest" ? -1 : 1;
   const dominant = U.slice(0, side < 0 ? measured.filter(({ value }) => value > DOMINANT * edge).length : 0);
   const scope = run.scope.child();
   try {
     // The vectors are stored as they were before normalizing: u has length alpha, and v has length beta.
-    const [u, v] = [left.space.block(1, scope), right.space.block(1, scope)];
+    const [u, v, image] = [left, right, right].map(({ space }) => space.block(1, scope));
     right.space.randomize(v);
     for (let pass = 0; pass < 2; pass++) project(right, V, v);
     let [alpha, beta] = [Number.POSITIVE_INFINITY, right.space.norms(v)[0]];
     const leastWeight = (RISK / beta) ** 2 / 2;
 
     for (let step = 0, shift = -(edge ** 2), polynomial = 1, sum = 1; step < 10_000 + 100 * right.dimension; step++) {
-      applyStep(forward, { product: 1 / beta, current: 0, previous: -beta / alpha }, v, u, u);
-      project(left, dominant, u);
+      if (thereAndBack && dominant.cols === 0) thereAndBack(1 / beta, v, -beta / alpha, u, u, image);
+      else {
+        applyStep(forward, { product: 1 / beta, current: 0, previous: -beta / alpha }, v, u, u);
+        project(left, dominant, u);
+        backward.apply(u, image);
+      }
       [alpha] = left.space.norms(u);
       const pivot = alpha ** 2 + shift;
       if (side * pivot < 0) return true;
       if (alpha === 0) return false;
 
-      applyStep(backward, { product: 1 / alpha, current: 0, previous: -alpha / beta }, u, v, v);
+      right.space.combine(v, [1 / alpha, image], [-alpha / beta, v]);
       project(right, V, v);
       [beta] = right.space.norms(v);
       polynomial *= Math.abs(pivot) / (alpha * beta);

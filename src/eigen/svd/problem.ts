@@ -8,6 +8,7 @@ import { withScope } from "../../runtime/scope.js";
 import type { Block } from "../../space/block.js";
 import { CallbackOperator, type LinearOperator } from "../../space/callback-operator.js";
 import type { Operator } from "../../space/operator.js";
+import { largestMagnitude, unitScale } from "../../space/scaling.js";
 import type { Space } from "../../space/space.js";
 import type { Transposable } from "../../space/transposable.js";
 import { type Csr, transpose } from "../../sparse/csr.js";
@@ -15,6 +16,7 @@ import { loadMatrix } from "../../sparse/matrix-argument.js";
 import { SparseMatrix } from "../../sparse/sparse-matrix.js";
 import { spaceOf, spreadOf } from "../../sparse/spread.js";
 import { StoredOperator } from "../../sparse/stored-operator.js";
+import { rowSweepPair, suitsRowSweep } from "./row-sweep.js";
 
 export interface SvdProblem extends OperatorPair {
   run: Run;
@@ -39,8 +41,9 @@ const ROUNDING_FLOOR = 1e-13;
 
 export function setUpSvd(run: Run, A: SparseMatrix | LinearOperator, { center, ...request }: Request): SvdProblem {
   const [rows, cols] = [spaceOf(run, A, "rows"), spaceOf(run, A, "cols")];
-  const { operator, scale } = loadMatrix(rows, A, "A", true, cols);
-  let pair = { forward: operator, backward: transposeOf(A, cols, operator, scale) };
+  const isTurned = A.rows < A.cols;
+  const [tall, scale] = loadTall(A, rows, cols);
+  let pair = isTurned ? turn(tall) : tall;
   let [removedNorm, means]: [number, Float64Array | undefined] = [0, undefined];
   if (center) {
     const [constant, sums] = [rows.block(1), cols.block(1)];
@@ -50,13 +53,25 @@ export function setUpSvd(run: Run, A: SparseMatrix | LinearOperator, { center, .
     means = sums.entries(0).map((sum) => sum / Math.sqrt(A.rows) / scale);
     pair = withoutLeftVectors(pair, constant);
   }
-  const isTurned = A.rows < A.cols;
   const entries = A instanceof SparseMatrix ? A.csr : undefined;
-  return { ...(isTurned ? turn(pair) : pair), ...request, run, scale, isTurned, removedNorm, means, entries };
+  const operators = !center ? tall : isTurned ? turn(pair) : pair;
+  return { ...operators, ...request, run, scale, isTurned, removedNorm, means, entries };
+}
+
+/** A, or Aᵀ if A is wide, times the scale. */
+function loadTall(A: SparseMatrix | LinearOperator, rows: Space, cols: Space): [OperatorPair, scale: number] {
+  const isWide = A.rows < A.cols;
+  if (A instanceof SparseMatrix && !rows.distribution && suitsRowSweep(A.csr)) {
+    const scale = unitScale(largestMagnitude(A.csr.values));
+    return [isWide ? rowSweepPair(cols, rows, transpose(A.csr), scale) : rowSweepPair(rows, cols, A.csr, scale), scale];
+  }
+  const { operator, scale } = loadMatrix(rows, A, "A", true, cols);
+  const pair = { forward: operator, backward: transposeOf(A, cols, operator, scale) };
+  return [isWide ? turn(pair) : pair, scale];
 }
 
 export function turn({ forward, backward }: OperatorPair): OperatorPair {
-  return { forward: backward, backward: forward };
+  return { forward: backward, backward: forward, thereAndBack: undefined };
 }
 
 /** The residual below which rounding may keep a triplet from falling, given an estimate of the operator's norm. */

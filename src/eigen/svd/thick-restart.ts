@@ -37,7 +37,7 @@ export class ThickRestart {
   constructor(problem: SvdProblem, basisSize: number | undefined, scope: Scope) {
     const { forward, backward, k } = problem;
     const room = Math.min(forward.space.dimension + 1, backward.space.dimension);
-    const first = Math.min(room, basisSize ?? Math.max(2 * k, k + 30));
+    const first = Math.min(room, basisSize ?? Math.max(2 * k, k + 35));
     const affordable = Math.floor(BASIS_BYTES / (8 * (forward.space.dimension + backward.space.dimension)));
     this.problem = problem;
     this.mostVectors = basisSize ? first : Math.min(room, Math.max(first, Math.min(affordable, LARGEST_BASIS)));
@@ -81,9 +81,13 @@ export class ThickRestart {
           return isWhole;
         }
         const next = open[0] ?? order[k];
-        progress = { converged: k - open.length, wanted: k, residual: ritz.residuals[next] / (ritz.values[next] || 1) };
+        progress = {
+          converged: k - open.length,
+          wanted: k,
+          residual: Math.abs(ritz.coupling[next]) / (ritz.values[next] || 1),
+        };
         if (isFull) {
-          watch.note(progress.converged, ritz.values[next], ritz.residuals[next]);
+          watch.note(progress.converged, ritz.values[next], Math.abs(ritz.coupling[next]));
           this.restart(ritz, order, progress.converged);
         }
       }
@@ -103,10 +107,10 @@ export class ThickRestart {
   }
 
   /** Under the floor, the estimate is driven on to rounding level: only then has the true residual stopped falling. */
-  private isSettled({ values, residuals }: RitzTriplets, j: number, share: number): boolean {
+  private isSettled({ values, coupling }: RitzTriplets, j: number, share: number): boolean {
     const rounding = this.floor / 30;
     const isZero = this.problem.which === "smallest" && values[j] <= 10 * rounding;
-    return isZero || residuals[j] <= Math.max(share * this.problem.tol * values[j], rounding);
+    return isZero || Math.abs(coupling[j]) <= Math.max(share * this.problem.tol * values[j], rounding);
   }
 
   private restart(ritz: RitzTriplets, order: readonly number[], converged: number): void {

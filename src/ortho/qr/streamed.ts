@@ -1,3 +1,4 @@
+import { onHugePages, touchSoon } from "../../runtime/huge-pages.js";
 import type { Run } from "../../runtime/run.js";
 import { withScope } from "../../runtime/scope.js";
 import type { Block } from "../../space/block.js";
@@ -15,19 +16,24 @@ const PANEL_ENTRIES = 1 << 19;
 export class StreamedTall extends Tall {
   readonly parts: number;
   private source: Float64Array;
-  private copy: Float64Array | undefined;
+  private readonly copy: Float64Array;
   private waiting: ((panel: Panel) => void)[] = [];
 
   constructor(run: Run, V: DenseMatrix) {
     super(new Space(run, V.rows), V.cols);
     this.source = V.data;
+    this.copy = onHugePages(new Float64Array(V.data.length));
+    // Getting fresh memory from the system can take longer than the arithmetic, so other cores start on it now.
+    const share = Math.ceil(V.data.length / run.threads);
+    for (let i = 0; i < run.threads && run.threads > 1; i++) touchSoon(this.copy.subarray(i * share, (i + 1) * share));
     this.parts = Math.max(1, Math.floor(V.rows / Math.max(PANEL_ENTRIES / V.cols, 8 * V.cols)));
   }
 
   /** The matrix as it now is, in memory of its own. */
   toMatrix(): DenseMatrix {
     if (this.waiting.length > 0) this.visit(() => {});
-    return { rows: this.space.rows, cols: this.cols, data: this.copy ?? this.source.slice() };
+    if (this.source !== this.copy) this.copy.set(this.source);
+    return { rows: this.space.rows, cols: this.cols, data: this.copy };
   }
 
   protected visit(read: (panel: Panel) => void): void {
@@ -40,7 +46,7 @@ export class StreamedTall extends Tall {
         for (const step of [...changes, read]) step({ space, block, part, firstRow });
       });
     }
-    this.source = this.copy ?? this.source;
+    if (changes.length > 0) this.source = this.copy;
   }
 
   protected schedule(change: (panel: Panel) => void): void {
@@ -50,7 +56,7 @@ export class StreamedTall extends Tall {
   protected withWhole<Result>(work: (V: Block) => Result): Result {
     if (this.waiting.length > 0) this.visit(() => {});
     const result = this.withRows(this.space, 0, true, work);
-    this.source = this.copy as Float64Array;
+    this.source = this.copy;
     return result;
   }
 
@@ -61,7 +67,6 @@ export class StreamedTall extends Tall {
       for (let j = 0; j < this.cols; j++) block.entries(j).set(this.source.subarray(start(j), start(j) + space.rows));
       const result = work(block);
       if (!isChanged) return result;
-      this.copy ??= new Float64Array(this.source.length);
       for (let j = 0; j < this.cols; j++) this.copy.set(block.entries(j), start(j));
       return result;
     });
