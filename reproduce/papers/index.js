@@ -27,4 +27,8 @@ export const PAPERS = {
 /** These take minutes, so they run only when named. */
 export const LONG_RUNS = {
   chromium: "shimizu-chromium.js",
+  svqr: "svqr.js",
+  "mixed-cholqr": "mixed-cholqr.js",
+  "higgins-qr": "higgins-qr.js",
+  hss: "hss.js",
 };
