@@ -22,13 +22,13 @@ export const PAPERS = {
   zhang: "zhang-guo.js",
   arbenz: "arbenz-geus.js",
   shimizu: "shimizu.js",
+  svqr: "svqr.js",
+  "mixed-cholqr": "mixed-cholqr.js",
+  "higgins-qr": "higgins-qr.js",
+  hss: "hss.js",
 };
 
 /** These take minutes, so they run only when named. */
 export const LONG_RUNS = {
   chromium: "shimizu-chromium.js",
-  svqr: "svqr.js",
-  "mixed-cholqr": "mixed-cholqr.js",
-  "higgins-qr": "higgins-qr.js",
-  hss: "hss.js",
 };
