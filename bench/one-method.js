@@ -4,7 +4,7 @@ import { eigsh } from "../dist/index.js";
 import { CORES } from "./measure.js";
 import { matches, separableSpectrum } from "./workloads/matrices.js";
 
-const LIMIT = 20;
+const LIMIT = 10;
 const [problem, method] = process.argv.slice(2);
 const sides = problem.split(/[:x]/).slice(1).map(Number);
 try {

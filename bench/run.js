@@ -28,6 +28,8 @@ if (unknown) throw new Error(`No workload or section is called ${unknown}. There
 // These hold OpenBLAS to older kernels on some machines. Both sides get their best.
 delete process.env.OPENBLAS_CORETYPE;
 delete process.env.OPENBLAS_L2_SIZE;
+// The figures are for the defaults, not for a saved tuning profile.
+process.env.RITZ_PROFILE = "off";
 
 const settings = { peers: !flags["no-peers"], repeats: flags.once ? 1 : 3 };
 console.log(describeMachine());
