@@ -188,7 +188,7 @@ export class Planner {
     let end = (yield* polynomial.surveyEnd(wanted, k, QUICK_SURVEY)) as EndSurvey;
     if (!end.resolved) {
       const steps =
-        (SURVEY_SHARE * (rivalCost ?? this.leastFactorCost(k))) / (polynomial.form.operator.cost + 6 * space.share);
+        (SURVEY_SHARE * (rivalCost ?? this.leastFactorCost(k, 0))) / (polynomial.form.operator.cost + 6 * space.share);
       end = (yield* polynomial.surveyEnd(wanted, k, steps)) as EndSurvey;
     }
     const width = end.cut - end.lowest;
@@ -197,11 +197,11 @@ export class Planner {
     return { cost: designFilter(polynomial.form, end, k).cost * (end.resolved ? 1 : CRAWL), guess };
   }
 
-  /** A low guess at the cost of shift-invert, without an ordering. */
-  private leastFactorCost(k: number): number {
+  /** A low guess at the cost of shift-invert, without an ordering. With no `rows`, the work on the basis is left out. */
+  private leastFactorCost(k: number, rows: number = (this.problem.A.entries as Csr).rows): number {
     const entries = this.problem.A.entries as Csr;
     this.fill ??= roughFill(entries);
-    return analysisCost(entries) + shiftInvertCost(this.fill, entries.rows, k);
+    return analysisCost(entries) + shiftInvertCost(this.fill, rows, k);
   }
 
   private *isFactorCheaper(productsCost: number, k: number): Steps<boolean> {
