@@ -1,12 +1,14 @@
 import { defineConfig } from "vitest/config";
 
+// Sharing a process keeps the compiled kernels warm from one file to the next.
+const shared = { testTimeout: 120_000, hookTimeout: 120_000, isolate: false, maxWorkers: 2 };
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
-    // Sharing a process keeps the compiled kernels warm from one file to the next.
-    isolate: false,
-    maxWorkers: 2,
+    projects: [
+      { test: { ...shared, name: "local", include: ["test/**/*.test.ts"], exclude: ["test/mpi/**"] } },
+      // Ranks spin while they wait for each other, so they run last, with the cores to themselves.
+      { test: { ...shared, name: "mpi", include: ["test/mpi/*.test.ts"], sequence: { groupOrder: 1 } } },
+    ],
   },
 });

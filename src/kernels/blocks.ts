@@ -26,7 +26,8 @@ export function gramChunk(
   const share = entry(shares, stride, 0, chunk);
   const end = min(rows, first + size);
   const panel = q > 1 && p > q && p * q <= NARROW_GRAM ? GRAM_PANEL : size;
-  for (let row = first; row < end; row += panel) {
+  // A process without rows still writes its share, which is zero.
+  for (let row = first; row == first || row < end; row += panel) {
     gemm(true, false, p, q, min(panel, end - row), 1, at(x, row), ld, at(y, row), ld, row == first ? 0 : 1, share, p);
   }
 }

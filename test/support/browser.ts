@@ -26,7 +26,8 @@ export function useChromium() {
       const isLocal = url.startsWith("file:")
         ? request.isNavigationRequest()
         : request.url().includes(new URL(url).origin);
-      if (!isLocal) faults.push(`a request for ${request.url()}`);
+      // A blob never leaves the browser, and a worker of the page before this one may still ask for its own.
+      if (!isLocal && !request.url().startsWith("blob:")) faults.push(`a request for ${request.url()}`);
     });
     context.onTestFinished(async () => {
       for (const event of ["pageerror", "dialog", "request"]) page.removeAllListeners(event);
