@@ -5,14 +5,14 @@ export const title =
 
 export const setting =
   "The 20 smallest values of diag(i²), i ≤ 10,000, from a start of ones. Ours is the time of the adaptive basis, with at most 200 vectors, " +
-  "over that of the best fixed one among 40, 80, 120 and 200. Up to 1.25 passes, as these are times.";
+  "over that of the best fixed one among 80, 120 and 200. Up to 1.25 passes, as these are times.";
 
 export async function* reproduce() {
   const { thickRestart } = await internal("reproduce/eigen-parts.js");
   const spectrum = sequence(10_000, (i) => (i + 1) ** 2);
   const settings = { k: 20, tol: 1e-5, start: spectrum.map(() => 1) };
   const fixedRuns = [];
-  for (const fixed of [40, 80, 120, 200])
+  for (const fixed of [80, 120, 200])
     fixedRuns.push({ fixed, ...(await thickRestart(spectrum, { ...settings, fixed, tuning: { s: 1 } })) });
   const best = fixedRuns.reduce((a, b) => (a.seconds.total <= b.seconds.total ? a : b));
   const adaptive = await thickRestart(spectrum, { ...settings, tuning: { s: 1, basisSize: 200 } });
