@@ -40,7 +40,7 @@ describe("lanczos", () => {
     },
   );
 
-  it("needs one global sum a step, not two, when it reorthogonalizes only now and then", async () => {
+  it("takes about the same products, and needs no refining, when it reorthogonalizes only now and then", async () => {
     const [full, periodic] = await Promise.all(
       ["full", "periodic"].map((reorthogonalization) => run(A, spectrum, { ...plain, reorthogonalization })),
     );
