@@ -1,6 +1,6 @@
 import { type Checks, checkOptions, oneOf } from "../runtime/options.js";
 import { AXES, BrickElements, type Layout, squaredWaveNumber } from "./brick-elements.js";
-import { checkCounts, lengths, lowestOfLattice, positiveFinite, type Structure } from "./problem.js";
+import { checkCounts, lengths, lowestOfLattice, positiveFinite, type Share, type Structure, WHOLE } from "./problem.js";
 
 /** @internal */
 export const BLOCK_SUPPORTS = ["clamped", "free", "sliding"] as const;
@@ -40,14 +40,18 @@ const LAYOUTS: Record<(typeof BLOCK_SUPPORTS)[number], Layout> = {
  * const { A, M, ids } = elasticBlock([20, 4, 4]);
  * const { frequencies } = await modes(A, M, { labels: ids });
  */
-export function elasticBlock(cells: readonly number[], options: BlockOptions = {}): Structure {
+export function elasticBlock(
+  cells: readonly number[],
+  options: BlockOptions = {},
+  /** @internal */ share: Share = WHOLE,
+): Structure {
   checkOptions("elasticBlock", options, CHECKS);
   const { support = "clamped", young = 2e11, poisson = 0.3, density = 7600 } = options;
   checkCounts("elasticBlock", cells, [3], support === "sliding" ? 2 : 1, "three numbers of bricks");
   const { size = cells.map((count) => count / cells[0]) } = options;
   const shear = young / (2 + 2 * poisson);
   const lame = (2 * shear * poisson) / (1 - 2 * poisson);
-  const elements = new BrickElements("elasticBlock", cells, size, LAYOUTS[support], 108);
+  const elements = new BrickElements("elasticBlock", cells, size, LAYOUTS[support], 108, share);
   const terms = AXES.flatMap((a) =>
     AXES.flatMap((b) => [
       elements.term(lame, a, b, a, b),

@@ -1,8 +1,9 @@
 // Vector-valued finite elements on a box of equal bricks. Every integral is a product of three along the axes, so a
 // matrix is a short sum of Kronecker products, and is written row by row without a list of entries.
+import { InputError } from "../runtime/errors.js";
 import { type DenseMatrix, zeros } from "../space/dense-matrix.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
-import { checkRoom } from "./problem.js";
+import { checkRoom, rowsOf, type Share } from "./problem.js";
 
 export const AXES = [0, 1, 2];
 
@@ -28,31 +29,61 @@ export type Layout = (component: number, axis: number) => { fixed: readonly [boo
 export class BrickElements {
   readonly steps: number[];
   readonly coordinates: DenseMatrix;
-  /** 3·node + component of each unknown, ascending. A cell's constant belongs to its first node. */
+  /** 3·node + component of each unknown in the share, ascending. A cell's constant belongs to its first node. */
   readonly slots: Int32Array;
   private readonly cells: readonly number[];
   private readonly layout: Layout;
+  private readonly order: number;
+  /** For the slots that the share's rows reach, from `firstSlot` on. −1 where a slot has no unknown. */
   private readonly rowOfSlot: Int32Array;
+  private readonly firstSlot: number;
 
-  constructor(caller: string, cells: readonly number[], size: readonly number[], layout: Layout, perRow: number) {
+  constructor(
+    caller: string,
+    cells: readonly number[],
+    size: readonly number[],
+    layout: Layout,
+    perRow: number,
+    share: Share,
+  ) {
     this.cells = cells;
     this.layout = layout;
     this.steps = AXES.map((axis) => size[axis] / cells[axis]);
     const slotCount = cells.reduce((product, count) => product * (count + 1), 3);
-    checkRoom(caller, perRow * slotCount);
+    checkRoom(caller, (perRow * slotCount) / share.parts);
+    if (slotCount >= 2 ** 31) throw new InputError(`${caller} takes fewer than 2³¹ unknowns, not ${slotCount}`);
     const layouts = AXES.map((component) => AXES.map((axis) => layout(component, axis)));
-    const isFree = (slot: number): boolean =>
-      this.nodeOf(slot).every((index, axis) => {
-        const along = layouts[slot % 3][axis];
-        if (along === "constant") return index < cells[axis];
-        return !(index === 0 && along.fixed[0]) && !(index === cells[axis] && along.fixed[1]);
-      });
-    this.slots = new Int32Array(slotCount).map((_, slot) => slot).filter(isFree);
-    this.rowOfSlot = new Int32Array(slotCount).fill(-1);
+    // A component's unknowns fill a box of nodes.
+    const boxes = layouts.map((axes) =>
+      axes.map((along, axis) =>
+        along === "constant" ? [0, cells[axis]] : [Number(along.fixed[0]), cells[axis] + 1 - Number(along.fixed[1])],
+      ),
+    );
+    const isInside = (index: number, [from, to]: number[]): boolean => from <= index && index < to;
+    const [planes, planeSlots] = [cells[2] + 1, slotCount / (cells[2] + 1)];
+    const rowsBelow = (plane: number): number =>
+      boxes.reduce(
+        (sum, [x, y, z]) => sum + (x[1] - x[0]) * (y[1] - y[0]) * Math.max(0, Math.min(plane, z[1]) - z[0]),
+        0,
+      );
+    this.order = rowsBelow(planes);
+    const [first, end] = rowsOf(share, this.order);
+    let [low, high] = [0, planes];
+    while (low + REACH < planes && rowsBelow(low + REACH + 1) <= first) low++;
+    while (high > low && rowsBelow(high - REACH - 1) >= end) high--;
+
+    this.firstSlot = low * planeSlots;
+    this.slots = new Int32Array(end - first);
+    let next = rowsBelow(low);
+    this.rowOfSlot = new Int32Array((high - low) * planeSlots).map((_, place) => {
+      const slot = this.firstSlot + place;
+      if (!this.nodeOf(slot).every((index, axis) => isInside(index, boxes[slot % 3][axis]))) return -1;
+      if (isInside(next, [first, end])) this.slots[next - first] = slot;
+      return next++;
+    });
     const rows = this.slots.length;
     this.coordinates = zeros(rows, 3);
     this.slots.forEach((slot, row) => {
-      this.rowOfSlot[slot] = row;
       this.nodeOf(slot).forEach((index, axis) => {
         const middle = layouts[slot % 3][axis] === "constant" ? 0.5 : 0;
         this.coordinates.data[row + axis * rows] = (index + middle) * this.steps[axis];
@@ -103,7 +134,7 @@ export class BrickElements {
   }
 
   assemble(terms: readonly Term[]): SparseMatrix {
-    const { slots, rowOfSlot } = this;
+    const { slots, rowOfSlot, firstSlot } = this;
     const [nx, ny] = this.cells.map((count) => count + 1);
     const stencils = AXES.map((component) => stencilOf(terms.filter(({ row }) => row === component)));
     const room = slots.reduce((sum, slot) => sum + stencils[slot % 3].length, 0);
@@ -113,7 +144,7 @@ export class BrickElements {
       const [i, j, k] = this.nodeOf(slots[row]);
       for (const { di, dj, dk, component, parts } of stencils[slots[row] % 3]) {
         if (i + di < 0 || i + di >= nx || j + dj < 0 || j + dj >= ny) continue;
-        const col = rowOfSlot[3 * (i + di + nx * (j + dj + ny * (k + dk))) + component] ?? -1;
+        const col = rowOfSlot[3 * (i + di + nx * (j + dj + ny * (k + dk))) + component - firstSlot] ?? -1;
         if (col < 0) continue;
         for (const { coefficient, bands } of parts) {
           const x = bands[0][WIDTH * i + REACH + di];
@@ -123,7 +154,7 @@ export class BrickElements {
       }
       indptr[row + 1] = count;
     }
-    const shape = { rows: slots.length, cols: slots.length };
+    const shape = { rows: slots.length, cols: this.order };
     return SparseMatrix.adopt({
       ...shape,
       indptr,

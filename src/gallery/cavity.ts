@@ -1,7 +1,15 @@
 // Arbenz and Geus, Parallel Solvers for Large Eigenvalue Problems Originating from Maxwell's Equations, 1998.
 import { type Checks, checkOptions, oneOf } from "../runtime/options.js";
 import { AXES, BrickElements, innerProduct, type Layout, squaredWaveNumber, type Term } from "./brick-elements.js";
-import { checkCounts, type GalleryProblem, lengths, lowestOfLattice, positiveFinite } from "./problem.js";
+import {
+  checkCounts,
+  type GalleryProblem,
+  lengths,
+  lowestOfLattice,
+  positiveFinite,
+  type Share,
+  WHOLE,
+} from "./problem.js";
 
 /** @internal */
 export const CAVITY_FORMS = ["edge", "penalty"] as const;
@@ -30,6 +38,7 @@ const CHECKS: Checks<CavityOptions> = { form: oneOf(CAVITY_FORMS), size: lengths
 export function cavity(
   cells: readonly number[],
   options: CavityOptions = {},
+  /** @internal */ share: Share = WHOLE,
 ): GalleryProblem & Required<Pick<GalleryProblem, "M" | "exact">> {
   checkCounts("cavity", cells, [3], 2, "three numbers of bricks");
   checkOptions("cavity", options, CHECKS);
@@ -37,7 +46,7 @@ export function cavity(
   // The tangential field vanishes at the walls.
   const layout: Layout = (component, axis) =>
     component !== axis ? { fixed: [true, true] } : form === "edge" ? "constant" : { fixed: [false, false] };
-  const elements = new BrickElements("cavity", cells, size, layout, form === "edge" ? 262 : 108);
+  const elements = new BrickElements("cavity", cells, size, layout, form === "edge" ? 262 : 108, share);
   const pairs = AXES.flatMap((a) => AXES.map((b) => [a, b]));
   const curlCurl = pairs.flatMap(([a, b]) =>
     a === b ? [] : [elements.term(1, a, a, b, b), elements.term(-1, a, b, b, a)],

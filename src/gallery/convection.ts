@@ -1,6 +1,14 @@
 import { checkOptions, finite } from "../runtime/options.js";
-import { laplace } from "./laplace.js";
-import { checkCounts, type GalleryProblem, gridCoordinates, lowestOfLattice } from "./problem.js";
+import { laplaceRows } from "./laplace.js";
+import {
+  checkCounts,
+  type GalleryProblem,
+  gridCoordinates,
+  lowestOfLattice,
+  rowsOf,
+  type Share,
+  WHOLE,
+} from "./problem.js";
 
 export interface ConvectionOptions {
   /** The cell Péclet number v·h/(2ν), the same along each axis. Default 0.5. */
@@ -15,14 +23,19 @@ export interface ConvectionOptions {
  * @example
  * const { A } = convectionDiffusion([100, 100], { peclet: 0.2 });
  */
-export function convectionDiffusion(sides: readonly number[], options: ConvectionOptions = {}): GalleryProblem {
+export function convectionDiffusion(
+  sides: readonly number[],
+  options: ConvectionOptions = {},
+  /** @internal */ share: Share = WHOLE,
+): GalleryProblem {
   checkCounts("convectionDiffusion", sides, [1, 2, 3], 1, "one to three sides");
   checkOptions("convectionDiffusion", options, { peclet: finite });
   const { peclet = 0.5 } = options;
-  const A = laplace(...sides);
+  const A = laplaceRows(sides, share);
+  const [first] = rowsOf(share, A.cols);
   const { indptr, indices, values } = A.csr;
   for (let row = 0; row < A.rows && peclet !== 0; row++) {
-    for (let p = indptr[row]; p < indptr[row + 1]; p++) values[p] += peclet * Math.sign(indices[p] - row);
+    for (let p = indptr[row]; p < indptr[row + 1]; p++) values[p] += peclet * Math.sign(indices[p] - first - row);
   }
   const coupling = 2 * Math.sqrt(1 - peclet ** 2);
   const valueAt = (index: number[]): number =>
@@ -31,7 +44,7 @@ export function convectionDiffusion(sides: readonly number[], options: Convectio
     A,
     // Most callers want only the matrix.
     get coordinates() {
-      return gridCoordinates(sides, (index) => index + 1);
+      return gridCoordinates(sides, (index) => index + 1, share);
     },
     ...(Math.abs(peclet) <= 1 && { exact: (k: number) => lowestOfLattice(k, sides, valueAt) }),
   };

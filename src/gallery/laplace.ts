@@ -2,6 +2,7 @@ import { ARENA_LIMIT, formatBytes } from "../runtime/arena.js";
 import { InputError } from "../runtime/errors.js";
 import type { Csr } from "../sparse/csr.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
+import { rowsOf, type Share, WHOLE } from "./problem.js";
 
 /**
  * The finite-difference Laplacian of a grid with one to three sides and fixed boundary values: 2 per dimension on the
@@ -11,28 +12,28 @@ import { SparseMatrix } from "../sparse/sparse-matrix.js";
  * const A = laplace(30, 30, 30);
  */
 export function laplace(...sides: number[]): SparseMatrix {
+  return laplaceRows(sides, WHOLE);
+}
+
+/** @internal */
+export function laplaceRows(sides: readonly number[], share: Share): SparseMatrix {
   if (sides.length < 1 || sides.length > 3 || !sides.every((side) => Number.isInteger(side) && side >= 1)) {
     throw new InputError(`laplace takes one to three positive integer sides, not "${sides.join("x")}"`);
   }
   const [a, b = 1, c = 1] = sides;
   const n = a * b * c;
   const count = n + 2 * (n - n / a + (n - n / b) + (n - n / c));
-  if (12 * count > ARENA_LIMIT) {
+  if ((12 * count) / share.parts > ARENA_LIMIT) {
     throw new InputError(
-      `laplace:${sides.join("x")} needs ${formatBytes(12 * count)}, more than the 4 GiB arena holds`,
+      `laplace:${sides.join("x")} needs ${formatBytes((12 * count) / share.parts)}, more than the 4 GiB arena holds`,
     );
   }
-
-  return SparseMatrix.adopt(gridRows(sides, 0, n, count));
+  const [first, end] = rowsOf(share, n);
+  return SparseMatrix.adopt(gridRows(sides, first, end, Math.min(count, (2 * sides.length + 1) * (end - first))));
 }
 
-/** @internal Rows `first` to below `end` of that matrix, which have at most `room` entries. */
-export function gridRows(
-  sides: readonly number[],
-  first: number,
-  end: number,
-  room: number = (2 * sides.length + 1) * (end - first),
-): Csr {
+/** Rows `first` to below `end`, which have at most `room` entries. */
+function gridRows(sides: readonly number[], first: number, end: number, room: number): Csr {
   const [a, b = 1, c = 1] = sides;
   const [indptr, indices] = [new Int32Array(end - first + 1), new Int32Array(room)];
   const values = new Float64Array(room).fill(-1);

@@ -7,7 +7,7 @@ import { CAVITY_FORMS, cavity } from "./cavity.js";
 import { convectionDiffusion } from "./convection.js";
 import { kronigPenney } from "./kronig-penney.js";
 import { Parameters } from "./parameters.js";
-import type { GalleryProblem } from "./problem.js";
+import type { GalleryProblem, Share } from "./problem.js";
 import { schrodinger } from "./schrodinger.js";
 import { SHELLS } from "./shell/interaction.js";
 import { shellModel } from "./shell/shell-model.js";
@@ -28,6 +28,8 @@ interface GalleryFlags {
   /** The text of a .snt file. */
   interaction?: string;
   threads?: number;
+  /** For several processes. A problem that cannot be built by rows ignores it. */
+  share?: Share;
 }
 
 interface GalleryEntry {
@@ -43,13 +45,13 @@ export const GALLERY: Record<string, GalleryEntry> = {
     usage: "laplace:AxBxC",
     example: "laplace:30x30x30",
     summary: "the Laplacian of a grid with one to three sides",
-    build: (given) => convectionDiffusion(given.sides(), { peclet: 0 }),
+    build: (given, { share }) => convectionDiffusion(given.sides(), { peclet: 0 }, share),
   },
   convection: {
     usage: "convection:AxBxC[,peclet=P]",
     example: "convection:100x100,peclet=0.2",
     summary: "convection and diffusion on such a grid; not symmetric",
-    build: (given) => convectionDiffusion(given.sides(), { peclet: given.number("peclet") }),
+    build: (given, { share }) => convectionDiffusion(given.sides(), { peclet: given.number("peclet") }, share),
   },
   beam: {
     usage: "beam:N[,free|pinned]",
@@ -61,25 +63,26 @@ export const GALLERY: Record<string, GalleryEntry> = {
     usage: "block:AxBxC[,free|sliding]",
     example: "block:20x4x4,free",
     summary: "a steel block of so many bricks, clamped at one end, with its mass",
-    build: (given) => elasticBlock(given.sides(), { support: given.word(BLOCK_SUPPORTS) }),
+    build: (given, { share }) => elasticBlock(given.sides(), { support: given.word(BLOCK_SUPPORTS) }, share),
   },
   oscillator: {
     usage: "oscillator:N",
     example: "oscillator:100",
     summary: "Schrödinger's equation for the 2D oscillator, on the triangles of N×N cells",
-    build: (given) => schrodinger([given.count(), given.count()]),
+    build: (given, { share }) => schrodinger([given.count(), given.count()], {}, share),
   },
   cavity: {
     usage: "cavity:AxBxC[,penalty][,s=S]",
     example: "cavity:16x10x6",
     summary: "Maxwell's equations in a box, by edge elements or the penalty form",
-    build: (given) => cavity(given.sides(), { form: given.word(CAVITY_FORMS), penalty: given.number("s") }),
+    build: (given, { share }) =>
+      cavity(given.sides(), { form: given.word(CAVITY_FORMS), penalty: given.number("s") }, share),
   },
   shell: {
     usage: "shell:ZpNn[,SHELL][,J=J][,odd]",
     example: "shell:2p2n,pf,J=2",
     summary: `the nuclear shell model, with --interaction or a pairing force in ${Object.keys(SHELLS).join(", ")}`,
-    build(given, flags) {
+    build(given, { share: _, ...flags }) {
       const [protons, neutrons] = given.match(/^(\d+)p(\d+)n$/).map(Number);
       const [shell, parity] = [given.word(Object.keys(SHELLS) as "sd"[]), given.word(["even", "odd"])];
       const options = { ...flags, shell, J: given.number("J"), parity: parity && (parity === "odd" ? -1 : 1) } as const;
@@ -110,19 +113,19 @@ export const GALLERY: Record<string, GalleryEntry> = {
     usage: "powers:N[,power=P]",
     example: "powers:10000,power=2",
     summary: "the diagonal matrix of the P-th powers of 1 to N",
-    build: (given) => powers(given.count(), { power: given.number("power") }),
+    build: (given, { share }) => powers(given.count(), { power: given.number("power") }, share),
   },
   even: {
     usage: "even:N[,condition=C]",
     example: "even:500,condition=100",
     summary: "N values evenly spaced from 1 to C, on a diagonal",
-    build: (given) => evenlySpaced(given.count(), { condition: given.number("condition") }),
+    build: (given, { share }) => evenlySpaced(given.count(), { condition: given.number("condition") }, share),
   },
   clustered: {
     usage: "clustered:N[,gap=G]",
     example: "clustered:1000,gap=0.01",
     summary: "a hundred values G apart below steps of 1, on a diagonal",
-    build: (given) => clustered(given.count(), { gap: given.number("gap") }),
+    build: (given, { share }) => clustered(given.count(), { gap: given.number("gap") }, share),
   },
 };
 

@@ -21,6 +21,21 @@ export interface GalleryProblem<Matrix extends SparseMatrix | LinearOperator = S
 /** A is the stiffness, and the eigenvalues are squared angular frequencies. */
 export type Structure = GalleryProblem & Required<Pick<GalleryProblem, "M" | "coordinates" | "ids">>;
 
+/** @internal One of several even shares of the rows. A problem built for it has those rows of A and M, with all columns. */
+export interface Share {
+  part: number;
+  parts: number;
+}
+
+/** @internal */
+export const WHOLE: Share = { part: 0, parts: 1 };
+
+/** @internal */
+export function rowsOf({ part, parts }: Share, order: number): [first: number, end: number] {
+  if (order >= 2 ** 31) throw new InputError(`A matrix has fewer than 2³¹ rows, but this one would have ${order}`);
+  return [Math.floor((order * part) / parts), Math.floor((order * (part + 1)) / parts)];
+}
+
 /** @internal */
 export const positiveFinite: Check = (value) =>
   Number.isFinite(value) && (value as number) > 0 ? undefined : "a positive number";
@@ -81,11 +96,20 @@ export function lowestOfLattice(
 }
 
 /** @internal The points of a grid, the first side running fastest. `place` gives the coordinate of an index on an axis. */
-export function gridCoordinates(sides: readonly number[], place: (index: number, axis: number) => number): DenseMatrix {
-  const rows = sides.reduce((product, side) => product * side, 1);
+export function gridCoordinates(
+  sides: readonly number[],
+  place: (index: number, axis: number) => number,
+  share: Share = WHOLE,
+): DenseMatrix {
+  const [first, end] = rowsOf(
+    share,
+    sides.reduce((product, side) => product * side, 1),
+  );
+  const rows = end - first;
   const data = new Float64Array(rows * sides.length);
   for (let axis = 0, stride = 1; axis < sides.length; stride *= sides[axis++]) {
-    for (let row = 0; row < rows; row++) data[row + axis * rows] = place(Math.floor(row / stride) % sides[axis], axis);
+    for (let row = 0; row < rows; row++)
+      data[row + axis * rows] = place(Math.floor((first + row) / stride) % sides[axis], axis);
   }
   return { rows, cols: sides.length, data };
 }

@@ -9,6 +9,9 @@ import {
   lengths,
   lowestOfLattice,
   positiveFinite,
+  rowsOf,
+  type Share,
+  WHOLE,
 } from "./problem.js";
 
 export interface SchrodingerOptions {
@@ -36,12 +39,13 @@ const SLOPES = { x: [-1, 1, 0], y: [-1, 0, 1] };
 export function schrodinger(
   cells: readonly number[],
   options: SchrodingerOptions = {},
+  /** @internal */ share: Share = WHOLE,
 ): GalleryProblem & Required<Pick<GalleryProblem, "M" | "coordinates">> {
   checkCounts("schrodinger", cells, [2], 2, "two numbers of cells");
   checkOptions("schrodinger", options, CHECKS);
   const { potential = (x: number, y: number) => (x * x + y * y) / 2, size = [12, 12], kinetic = 0.5 } = options;
   const [nx, ny] = cells;
-  checkRoom("schrodinger", 72 * nx * ny);
+  checkRoom("schrodinger", (72 * nx * ny) / share.parts);
   const [hx, hy] = [size[0] / nx, size[1] / ny];
   const place = (index: number, axis: number): number => (index / cells[axis] - 0.5) * size[axis];
   const potentialAt = (x: number, y: number): number => {
@@ -50,9 +54,13 @@ export function schrodinger(
     throw new InputError(`The potential must be finite, but at (${x}, ${y}) it is ${describe(value)}`);
   };
 
-  const [A, M] = [0, 1].map(() => new Assembly((nx - 1) * (ny - 1), 18 * nx * ny));
+  const order = (nx - 1) * (ny - 1);
+  const [first, end] = rowsOf(share, order);
+  // The cells on either side of the lines of nodes that hold these rows.
+  const [from, to] = [nx * Math.floor(first / (nx - 1)), nx * (Math.ceil(end / (nx - 1)) + 1)];
+  const [A, M] = [0, 1].map(() => new Assembly(order, 18 * (to - from), [first, end]));
   const area = (hx * hy) / 2;
-  for (let cell = 0; cell < nx * ny; cell++) {
+  for (let cell = from; cell < to; cell++) {
     for (const triangle of TRIANGLES) {
       const [xs, ys] = [triangle.x.map((x) => x + (cell % nx)), triangle.y.map((y) => y + Math.floor(cell / nx))];
       const unknowns = xs.map((x, c) => (x % nx && ys[c] % ny ? x - 1 + (nx - 1) * (ys[c] - 1) : -1));
@@ -71,7 +79,7 @@ export function schrodinger(
   return {
     A: A.finish(),
     M: M.finish(),
-    coordinates: gridCoordinates([nx - 1, ny - 1], (index, axis) => place(index + 1, axis)),
+    coordinates: gridCoordinates([nx - 1, ny - 1], (index, axis) => place(index + 1, axis), share),
     ...(!options.potential && { exact }),
   };
 }

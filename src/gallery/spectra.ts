@@ -5,35 +5,59 @@ import { checkOptions, finite } from "../runtime/options.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { diagonalMatrix } from "../sparse/sum.js";
 import { laplace } from "./laplace.js";
-import { checkCounts, checkRoom, type GalleryProblem, gridCoordinates, positiveFinite } from "./problem.js";
+import {
+  checkCounts,
+  checkRoom,
+  type GalleryProblem,
+  gridCoordinates,
+  positiveFinite,
+  rowsOf,
+  type Share,
+  WHOLE,
+} from "./problem.js";
 
-function diagonal(caller: string, n: number, entry: (i: number) => number): GalleryProblem {
+function diagonal(caller: string, n: number, share: Share, entry: (i: number) => number): GalleryProblem {
   checkCounts(caller, [n], [1], 1, "an order");
-  checkRoom(caller, 2 * n);
-  const values = new Float64Array(n).map((_, i) => entry(i));
+  checkRoom(caller, (2 * n) / share.parts);
+  const [first, end] = rowsOf(share, n);
+  const values = new Float64Array(end - first).map((_, i) => entry(first + i));
   if (!values.every(Number.isFinite)) throw new InputError(`An entry of ${caller} is beyond the range of doubles`);
-  return { A: SparseMatrix.adopt(diagonalMatrix(values)), exact: (k) => values.toSorted().slice(0, k) };
+  const own = diagonalMatrix(values);
+  const A = SparseMatrix.adopt({ ...own, cols: n, indices: own.indices.map((col) => first + col) });
+  return { A, exact: (k) => values.toSorted().slice(0, k) };
 }
 
 /** diag(1ᵖ, 2ᵖ, …, nᵖ), by default with p = 1. The higher the power, the harder its low end is for Lanczos. */
-export function powers(n: number, options: { power?: number } = {}): GalleryProblem {
+export function powers(
+  n: number,
+  options: { power?: number } = {},
+  /** @internal */ share: Share = WHOLE,
+): GalleryProblem {
   checkOptions("powers", options, { power: finite });
-  return diagonal("powers", n, (i) => (i + 1) ** (options.power ?? 1));
+  return diagonal("powers", n, share, (i) => (i + 1) ** (options.power ?? 1));
 }
 
 /** A diagonal matrix with n values evenly spaced from 1 to `condition`, by default 100. */
-export function evenlySpaced(n: number, options: { condition?: number } = {}): GalleryProblem {
+export function evenlySpaced(
+  n: number,
+  options: { condition?: number } = {},
+  /** @internal */ share: Share = WHOLE,
+): GalleryProblem {
   checkOptions("evenlySpaced", options, { condition: positiveFinite });
-  return diagonal("evenlySpaced", n, (i) => 1 + ((options.condition ?? 100) - 1) * (i / Math.max(1, n - 1)));
+  return diagonal("evenlySpaced", n, share, (i) => 1 + ((options.condition ?? 100) - 1) * (i / Math.max(1, n - 1)));
 }
 
 const CLUSTER_SIZE = 100;
 
 /** A diagonal matrix that rises from 1: a hundred values `gap` apart, by default 0.01, and then steps of 1. */
-export function clustered(n: number, options: { gap?: number } = {}): GalleryProblem {
+export function clustered(
+  n: number,
+  options: { gap?: number } = {},
+  /** @internal */ share: Share = WHOLE,
+): GalleryProblem {
   checkOptions("clustered", options, { gap: positiveFinite });
   const last = CLUSTER_SIZE - 1;
-  return diagonal("clustered", n, (i) => 1 + (options.gap ?? 0.01) * Math.min(i, last) + Math.max(0, i - last));
+  return diagonal("clustered", n, share, (i) => 1 + (options.gap ?? 0.01) * Math.min(i, last) + Math.max(0, i - last));
 }
 
 /** −u″ = λu on n linear elements of [0, 1], free at 0 and fixed at 1. `exact` gives the matrices' own eigenvalues. */
