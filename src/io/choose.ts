@@ -33,6 +33,11 @@ export function chooseVariable(variables: Variable[], { variable, vectors }: Req
   );
 }
 
+/** For a file of one matrix, which must not pass for the one that was named. */
+export function refuseVariable({ variable }: Request): void {
+  if (variable !== undefined) throw new InputError(`there is no matrix ${quote(variable)}, only one without a name`);
+}
+
 export function listOf(names: string[]): string {
   const more = names.length > MOST_NAMES_SHOWN ? ` and ${names.length - MOST_NAMES_SHOWN} more` : "";
   return names.slice(0, MOST_NAMES_SHOWN).join(", ") + more;

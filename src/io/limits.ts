@@ -2,7 +2,7 @@ import { InputError } from "../runtime/errors.js";
 import { MAX_DIMENSION } from "../sparse/validate.js";
 
 /** Stored entries of a sparse matrix, or all entries of a dense one. */
-export const MAX_ENTRIES = 1_000_000_000;
+const MAX_ENTRIES = 1_000_000_000;
 export const MAX_LINE_BYTES: number = 2 ** 28;
 /** What a compressed stream may grow to. */
 export const MAX_UNPACKED_BYTES: number = 2 ** 36;

@@ -3,6 +3,7 @@ import { readArchive, tarMembers } from "./archives.js";
 import { ByteSource, hasMark } from "./bytes/byte-source.js";
 import { inflate } from "./bytes/compression.js";
 import { listZip } from "./bytes/zip.js";
+import { refuseVariable } from "./choose.js";
 import type { Contents, Request } from "./contents.js";
 import { isMat, readMat, SAVE_AGAIN } from "./formats/mat.js";
 import { NPY_MARK, readNpy } from "./formats/npy.js";
@@ -54,9 +55,10 @@ async function openPlain(
     return isNpz ? readNpz(members, request) : readArchive(members, request, openMember);
   }
   if (format ? format === "mat" : isMat(head)) return readMat(source, request);
-  if (format ? format === "npy" : hasMark(head, NPY_MARK)) return readNpy(source);
   if (format ? format === "petsc" : petscObjectAt(head)) return readPetsc(source, request);
   for (const [mark, advice] of REFUSED) if (hasMark(head, mark)) throw new InputError(`this is ${advice}`);
+  refuseVariable(request);
+  if (format ? format === "npy" : hasMark(head, NPY_MARK)) return readNpy(source);
   const extension = /\.([a-z\d]+)$/.exec((request.name ?? "").toLowerCase().replace(/(\.gz)+$/, ""))?.[1] ?? "";
   return openText(source, request, extension);
 }

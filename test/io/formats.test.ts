@@ -100,6 +100,11 @@ describe("MAT-files", () => {
       Buffer.from(bytes).fill(name, 176, 177),
     );
 
+  test.each(["mtx", "npy", "npz"])("a .%s file of one matrix does not pass for a named one", async (format) => {
+    const bytes = await encodeMatrix(SparseMatrix.fromDense(STIFFNESS), { format });
+    await expectRefusal(decodeMatrix(bytes, { variable: "M" }), /no matrix "M", only one without a name/);
+  });
+
   test("asks which of several variables, and reads a compressed one", async () => {
     const packed = deflateSync((await dense("M", 2)).subarray(128));
     const both = Buffer.concat([await dense("K", 1), Buffer.from(Uint32Array.of(15, packed.length).buffer), packed]);

@@ -58,6 +58,8 @@ def write(folder):
             save(f"{np.dtype(dtype).name}-{dtype[0] == '>'}-{order}.npy", matrix, np.save)
     save("vector.npy", real[:, 0], np.save)
     save("arrays.npz", real, lambda name, m: np.savez_compressed(name, K=m, b=np.ones(6)))
+    coords = lambda m: {"format": b"coo", "shape": m.shape, "data": m.data, "coords": (m.row, m.col)}
+    save("coords.npz", sp.coo_matrix(real), lambda name, m: np.savez(name, **coords(m)))
     save("square.txt", square, np.savetxt)
     save("square.csv.gz", square, lambda name, m: np.savetxt(name, m, delimiter=",", header="made by NumPy"))
     save("square.rua", sp.csc_matrix(random.standard_normal((5, 5))), scipy.io.hb_write)

@@ -7,7 +7,7 @@ import { assemble } from "../assemble.js";
 import { ByteSource } from "../bytes/byte-source.js";
 import { located, type Numbers, splitParts, within } from "../bytes/numbers.js";
 import type { ZipMember } from "../bytes/zip.js";
-import { chooseVariable } from "../choose.js";
+import { chooseVariable, refuseVariable } from "../choose.js";
 import type { Contents, Request } from "../contents.js";
 import { checkSize } from "../limits.js";
 import { quote } from "../text/encoding.js";
@@ -28,6 +28,7 @@ export async function readNpz(members: ZipMember[], request: Request): Promise<C
     }
   }
   const isSparse = arrays.has("data") && arrays.has("shape") && arrays.has("format");
+  if (isSparse) refuseVariable(request);
   const variables = [...arrays]
     .filter(([, array]) => (isNumeric(array) || array.kind === "O") && array.shape.length <= 2)
     .map(([name, array]) => {
@@ -57,7 +58,10 @@ function readSparse(arrays: Arrays): Csr {
   const values = im ? { re, im } : re;
   if (format === "csr") return SparseMatrix.fromCSR(rows, cols, numbers("indptr"), numbers("indices"), values).csr;
   if (format === "csc") return SparseMatrix.fromCSC(rows, cols, numbers("indptr"), numbers("indices"), values).csr;
-  if (format === "coo") return SparseMatrix.fromTriplets(rows, cols, numbers("row"), numbers("col"), values).csr;
+  if (format === "coo") {
+    const [i, j] = arrays.has("coords") ? splitCoordinates(need(arrays, "coords")) : [numbers("row"), numbers("col")];
+    return SparseMatrix.fromTriplets(rows, cols, i, j, values).csr;
+  }
 
   // Diagonals and blocks are padded with zeros, which are not entries.
   const entries = new Triplets(im !== undefined);
@@ -68,6 +72,13 @@ function readSparse(arrays: Arrays): Csr {
   else if (format === "bsr") addBlocks(rows, cols, data, numbers("indptr"), numbers("indices"), add);
   else throw new InputError(`the sparse format ${quote(format)} is not one of csr, csc, coo, dia, bsr`);
   return assemble(rows, cols, entries);
+}
+
+/** SciPy may keep the row and column indices as the two rows of one array. */
+function splitCoordinates(array: NpyArray): Numbers[] {
+  const { rows, data } = within('"coords"', () => denseOf(array));
+  if (rows !== 2) throw new InputError('"coords" must have two rows');
+  return [0, 1].map((axis) => data.filter((_, k) => k % 2 === axis));
 }
 
 /** `at` is the entry's place in the array "data". */
