@@ -1,4 +1,5 @@
-import { OutOfMemory } from "./errors.js";
+import { InputError, OutOfMemory } from "./errors.js";
+import { builtin } from "./host.js";
 import { requestHugePages } from "./huge-pages.js";
 
 const PAGE = 65536;
@@ -31,7 +32,14 @@ export class Arena {
   private readonly gaps: Range[] = [{ start: RESERVED_PAGES * PAGE, end: RESERVED_PAGES * PAGE + ARENA_LIMIT }];
 
   constructor() {
-    this.memory = new WebAssembly.Memory({ initial: RESERVED_PAGES, maximum: MAX_PAGES, shared: true });
+    try {
+      this.memory = new WebAssembly.Memory({ initial: RESERVED_PAGES, maximum: MAX_PAGES, shared: true });
+    } catch (cause) {
+      const advice = "Raise the limit on virtual memory (ulimit -v), or start Node with --disable-wasm-trap-handler";
+      throw new InputError(`The system refuses the address space for the arena${builtin ? `. ${advice}` : ""}`, {
+        cause,
+      });
+    }
     this.buffer = this.memory.buffer;
   }
 
@@ -40,9 +48,9 @@ export class Arena {
     const size = aligned(bytes);
     const gap = this.gaps.find((range) => range.end - range.start >= size);
     if (!gap || !this.reach(gap.start + size)) {
+      const limit = gap ? "the system grants the arena (" : "the arena holds (4 GiB at most, of which ";
       throw new OutOfMemory(
-        `${purpose} needs ${formatBytes(size)}, more than the arena holds ` +
-          `(4 GiB at most, of which ${formatBytes(this.used)} is in use)`,
+        `${purpose} needs ${formatBytes(size)}, more than ${limit}${formatBytes(this.used)} is in use)`,
       );
     }
     const pointer = gap.start;

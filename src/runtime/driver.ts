@@ -1,5 +1,6 @@
 import { Stop } from "./errors.js";
 import { availableCores, hasThreads, nextTurn } from "./host.js";
+import { MAX_THREADS } from "./job-board.js";
 import { type Checks, callback, instanceOfSignal, integerFrom, positive } from "./options.js";
 import { Run } from "./run.js";
 
@@ -58,7 +59,8 @@ const DEFAULT_THREAD_LIMIT = 8;
  * memory. It ends a solver early by throwing `Stop` into it, which the front door turns into a `ConvergenceError`.
  */
 export async function drive<Result>(options: RunOptions, solver: (run: Run) => Steps<Result>): Promise<Result> {
-  const run = new Run(hasThreads() ? (options.threads ?? defaultThreads()) : 1, options.seed ?? 0);
+  const threads = hasThreads() ? Math.min(options.threads ?? defaultThreads(), MAX_THREADS) : 1;
+  const run = new Run(threads, options.seed ?? 0);
   try {
     const steps = solver(run);
     let lastBreath = performance.now();

@@ -25,6 +25,7 @@ export class SparseMatrix {
   readonly csr: Csr;
 
   private constructor(csr: Csr) {
+    if (!csr?.indptr) throw new InputError("Make a SparseMatrix with its fromTriplets, fromCSR, fromCSC or fromDense");
     this.rows = csr.rows;
     this.cols = csr.cols;
     this.csr = csr;
