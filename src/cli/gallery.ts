@@ -52,6 +52,7 @@ async function run(name: string | undefined, output: string | undefined, flags: 
 
   const problem = fromGalleryName(name);
   if (!problem) {
+    if (Object.hasOwn(GALLERY, name)) throw new InputError(`${name} needs a size: ${GALLERY[name].usage}`);
     throw new InputError(`${JSON.stringify(name)} is not in the gallery, which has ${Object.keys(GALLERY).join(", ")}`);
   }
   const lacks = (what: string): never => {

@@ -9,7 +9,14 @@ import { addInputOptions, splitVariable } from "./input.js";
 import { checkOutput } from "./output.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
 import { runSolver } from "./run-solver.js";
-import { addSolverOptions, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
+import {
+  addSolverOptions,
+  parseNumber,
+  parsePair,
+  parsePreconditioner,
+  pick,
+  type SolverFlags,
+} from "./solver-flags.js";
 import { prepareVectors } from "./vectors.js";
 
 interface GraphFlags
@@ -45,7 +52,7 @@ export function addGraphCommand(program: Command): void {
     .option("--bandwidth <number>", "weight points at distance r by exp(−r²/bandwidth)", parseNumber)
     .option("--vectors <file>", "write the eigenvectors, with the ids, to a .csv, .mtx, .npy, .npz or .mat file")
     .option("--method <name>", "as for eigs")
-    .option("--preconditioner <name>", "as for eigs");
+    .option("--preconditioner <name>", "as for eigs", parsePreconditioner);
   const questions = [
     new Option("--fiedler", "each vertex's entry of the Fiedler vector"),
     new Option("--bisect", "two parts with a light cut"),

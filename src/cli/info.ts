@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { addInputOptions, type InputFlags, loadMatrix } from "./input.js";
+import { printJson } from "./print.js";
 
 const EXAMPLES = `
 Examples:
@@ -11,7 +12,7 @@ export function addInfoCommand(program: Command): void {
     .command("info")
     .description("show a matrix's size, symmetry, bandwidth, components and pattern")
     .argument("<matrix>", "a file, - for standard input, or a gallery name")
-    .option("--json", "print JSON")
+    .option("--json", "print the facts as JSON, without the picture")
     .addHelpText("after", EXAMPLES)
     .action(async (source: string, flags: InputFlags & { json?: boolean }) => {
       const { matrix, format } = await loadMatrix(source, flags);
@@ -27,12 +28,9 @@ export function addInfoCommand(program: Command): void {
         bandwidth: bandwidthOf(csr),
         components: componentsOf(csr),
       };
-      const picture = pictureOf(csr);
-      if (flags.json) {
-        console.log(JSON.stringify({ ...facts, picture }, null, 2));
-        return;
-      }
+      if (flags.json) return printJson(facts, []);
       for (const [name, value] of Object.entries(facts)) console.log(`${name.padEnd(12)}${value}`);
+      const picture = pictureOf(csr);
       if (picture.length === 0) return;
       const edge = "─".repeat(picture[0].length);
       console.log([`┌${edge}┐`, ...picture.map((line) => `│${line}│`), `└${edge}┘`].join("\n"));

@@ -68,12 +68,16 @@ export async function loadNamed(
 ): Promise<NamedProblem | undefined> {
   if (interaction !== undefined && !source.startsWith("shell:"))
     throw new InputError("--interaction is for a shell model, such as shell:2p2n");
-  if (!source.includes(":") || existsSync(source)) return undefined;
-  const { fromGalleryName } = await import("../gallery/names.js");
-  return fromGalleryName(source, {
+  if (!/^[a-z]{2,}(:|$)/i.test(source) || existsSync(source)) return undefined;
+  const { fromGalleryName, GALLERY } = await import("../gallery/names.js");
+  const named = fromGalleryName(source, {
     interaction: interaction === undefined ? undefined : await readText(interaction),
     threads,
   });
+  if (named || splitVariable(source).variable !== undefined) return named;
+  if (Object.hasOwn(GALLERY, source))
+    throw new InputError(`${source}: no such file or folder. The gallery's problem is ${GALLERY[source].usage}`);
+  throw new InputError(`${source}: no such file or folder, nor a problem that "ritz gallery" lists`);
 }
 
 export function storedMatrix({ A }: NamedProblem, name: string): SparseMatrix {

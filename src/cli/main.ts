@@ -1,8 +1,8 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from "commander";
-import { ConvergenceError, InputError } from "../runtime/errors.js";
+import { Command } from "commander";
 import { addConvertCommand } from "./convert.js";
 import { addEigsCommand } from "./eigs.js";
+import { guardStandardOutput, reportFailure } from "./failure.js";
 import { addGalleryCommand } from "./gallery.js";
 import { addGraphCommand } from "./graph.js";
 import { addInfoCommand } from "./info.js";
@@ -13,13 +13,18 @@ import { addTuneCommand } from "./tune.js";
 
 declare const RITZ_VERSION: string;
 
-const EXIT_NOT_CONVERGED = 1;
-const EXIT_BAD_INPUT = 2;
+const EXAMPLES = `
+Examples:
+  ritz eigs laplace:30x30x30 -k 20   the 20 lowest eigenvalues of a built-in problem
+  ritz info matrix.mtx               what a file holds
+  ritz solve --help                  a command's flags and examples`;
 
 const program = new Command("ritz")
-  .description("Eigenvalues and linear systems of large sparse matrices.")
+  .description("Eigenvalues, singular values and linear systems of large sparse matrices.")
   .version(RITZ_VERSION)
   .showHelpAfterError("Add --help for the options and examples.")
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error: /, "ritz: ")) })
+  .addHelpText("after", EXAMPLES)
   .exitOverride();
 addEigsCommand(program);
 addSvdsCommand(program);
@@ -31,11 +36,6 @@ addConvertCommand(program);
 addGalleryCommand(program);
 addTuneCommand(program);
 
-// A reader such as `head` may close the pipe early, which is no fault.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-});
-
 async function main(): Promise<void> {
   // Before the flags are parsed, so that one rank alone complains of them.
   const meet = process.argv.includes("--mpi") ? (await import("./mpi.js")).startRanks() : undefined;
@@ -45,12 +45,7 @@ async function main(): Promise<void> {
   });
 }
 
+guardStandardOutput();
 main().catch((error: unknown) => {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
-    return;
-  }
-  if (!(error instanceof InputError || error instanceof ConvergenceError)) throw error;
-  console.error(`ritz: ${error.message}`);
-  process.exitCode = error instanceof InputError ? EXIT_BAD_INPUT : EXIT_NOT_CONVERGED;
+  reportFailure(error, program.commands.find((command) => command.name() === program.args[0]) ?? program);
 });

@@ -7,12 +7,20 @@ import { addInputOptions, type InputFlags, storedMatrix } from "./input.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
 import { loadProblem } from "./problem.js";
 import { runSolver } from "./run-solver.js";
-import { addSolverOptions, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
+import {
+  addSolverOptions,
+  parseNumber,
+  parsePair,
+  parsePreconditioner,
+  pick,
+  type SolverFlags,
+} from "./solver-flags.js";
 import { prepareVectors, readVectors } from "./vectors.js";
 
 const OPTION_FLAGS = ["k", "range", "buckling", "method", "preconditioner"] as const;
 
 interface ModesFlags extends SolverFlags, InputFlags, Pick<ModesOptions, (typeof OPTION_FLAGS)[number]> {
+  mass?: string;
   dof?: string;
   directions?: string;
   vectors?: string;
@@ -34,6 +42,7 @@ export function addModesCommand(program: Command): void {
     .description("natural frequencies and mode shapes of a structure, or its buckling loads")
     .argument("<stiffness>", "K: a file, or a gallery name such as beam:50, which brings its own mass")
     .argument("[mass]", "M, or with --buckling the geometric stiffness G of K·φ = λ·G·φ")
+    .option("--mass <matrix>", "the same as that second argument")
     .option("-k <count>", "how many of the lowest modes (default: 6)", parseNumber)
     .option("--range <f1,f2>", "every mode from f1 to f2 Hz, or between two load factors", parsePair)
     .option("--buckling", "find load factors")
@@ -41,11 +50,14 @@ export function addModesCommand(program: Command): void {
     .option("--directions <file>", "motions of the supports, one a column, for participation factors")
     .option("--vectors <file>", "write the shapes, with their labels, to a .csv, .mtx, .npy, .npz or .mat file")
     .option("--method <name>", "as for eigs")
-    .option("--preconditioner <name>", "as for eigs");
+    .option("--preconditioner <name>", "as for eigs", parsePreconditioner);
   addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
 }
 
-async function run(source: string, second: string | undefined, flags: ModesFlags): Promise<void> {
+async function run(source: string, argument: string | undefined, flags: ModesFlags): Promise<void> {
+  if (argument !== undefined && flags.mass !== undefined)
+    throw new InputError("The mass is given twice: after the stiffness, and by --mass");
+  const second = argument ?? flags.mass;
   const options = pick(flags, OPTION_FLAGS);
   checkModesOptions(options);
   const files = await prepareVectors(flags, [source, second, flags.dof, flags.directions]);

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { METHODS } from "../linear/methods/table.js";
 import { CHOICES, checkSolveOptions, type SolveOptions } from "../linear/options.js";
 import { type SolveResult, solve } from "../linear/solve.js";
-import { PRECONDITIONERS } from "../precondition/table.js";
+import { PRECONDITIONERS, type PreconditionerChoice } from "../precondition/table.js";
 import { InputError } from "../runtime/errors.js";
 import { hasComplexVector } from "../space/complex.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
@@ -10,7 +10,15 @@ import { addInputOptions, type InputFlags, loadMatrix } from "./input.js";
 import { addMpiOptions } from "./mpi-flags.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
 import { runSolver } from "./run-solver.js";
-import { addSolverOptions, listMethods, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
+import {
+  addSolverOptions,
+  listMethods,
+  parseNumber,
+  parsePair,
+  parsePreconditioner,
+  pick,
+  type SolverFlags,
+} from "./solver-flags.js";
 import { type AnyVectors, prepareVectors, readAnyVectors } from "./vectors.js";
 
 const OPTION_FLAGS = [
@@ -36,7 +44,7 @@ interface SolveFlags extends SolverFlags, InputFlags, Pick<SolveOptions, (typeof
   rhs?: string;
   output?: string;
   start?: string;
-  preconditioner?: string;
+  preconditioner?: "auto" | "none" | PreconditionerChoice;
   nearNull?: string;
   nullSpace?: string;
   deflate?: string;
@@ -70,7 +78,11 @@ export function addSolveCommand(program: Command): void {
     .option("--output <file>", "write the solutions to a .csv, .mtx, .npy, .npz or .mat file")
     .option("--start <file>", "a guess for each right-hand side")
     .option("--method <name>", "auto (the default), or one listed below")
-    .option("--preconditioner <name>", "auto (the default), none, or one listed below, with any settings after commas")
+    .option(
+      "--preconditioner <name>",
+      "auto (the default), none, or one listed below, with any settings after commas",
+      parsePreconditioner,
+    )
     .addOption(choice("--side <side>", "where the preconditioner acts (default: right)", "side"))
     .addOption(
       choice("--criterion <name>", "what --tol bounds: the residual (the default) or a backward error", "criterion"),
@@ -99,7 +111,7 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
   // A mistyped option should not wait for a large file.
   checkSolveOptions({
     ...pick(flags, OPTION_FLAGS),
-    preconditioner: parsePreconditioner(flags, flags.nearNull === undefined ? undefined : []),
+    preconditioner: withNearNull(flags, flags.nearNull === undefined ? undefined : []),
   });
   const files = await prepareVectors({ vectors: flags.output, mpi: flags.mpi }, [source, flags.rhs]);
   const ranks = flags.mpi ? await import("./mpi.js") : undefined;
@@ -117,7 +129,7 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
     path === undefined ? undefined : partOf(await readAnyVectors(path, unknowns, isComplex), "cols");
   const options = {
     ...pick(flags, OPTION_FLAGS),
-    preconditioner: parsePreconditioner(flags, await read(flags.nearNull)),
+    preconditioner: withNearNull(flags, await read(flags.nearNull)),
     start: await read(flags.start),
     nullSpace: await read(flags.nullSpace),
     deflate: await read(flags.deflate),
@@ -141,22 +153,14 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
   );
 }
 
-/** "name,setting=value,…" */
-function parsePreconditioner(
+function withNearNull(
   { preconditioner = "auto" }: SolveFlags,
   nearNull: AnyVectors | undefined,
 ): SolveOptions["preconditioner"] {
-  const [name, ...pairs] = preconditioner.split(",");
-  if (nearNull && name !== "amg") throw new InputError("--near-null needs --preconditioner amg");
-  const settings = pairs.map((pair) => {
-    const [setting, value = ""] = pair.split("=");
-    if (value.trim() === "" || Number.isNaN(Number(value)))
-      throw new InputError(`A preconditioner's setting is written as name=number, not "${pair}"`);
-    return [setting, Number(value)];
-  });
-  return settings.length > 0 || nearNull
-    ? { ...Object.fromEntries(settings), ...(nearNull && { nearNull }), name }
-    : (name as "auto");
+  if (!nearNull) return preconditioner;
+  const choice = typeof preconditioner === "string" ? { name: preconditioner } : preconditioner;
+  if (choice.name !== "amg") throw new InputError("--near-null needs --preconditioner amg");
+  return { ...choice, name: "amg", nearNull };
 }
 
 function rowSums({ csr: { rows, indptr, values, imag } }: SparseMatrix): AnyVectors {

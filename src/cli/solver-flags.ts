@@ -14,6 +14,7 @@ export interface SolverFlags extends ReportFlags {
 
 export function addSolverOptions(command: Command): Command {
   return command
+    .optionsGroup("For every solver:")
     .option("--tol <number>", "relative residual to reach (default: 1e-8)", parseNumber)
     .option("--seed <integer>", "seed of the random start vectors (default: 0)", parseNumber)
     .option("--threads <count>", "threads to use (default: the cores, up to 8)", parseNumber)
@@ -23,6 +24,7 @@ export function addSolverOptions(command: Command): Command {
     .option("--verbose", "say what was chosen and why, and where the time went")
     .option("--report <file>", "write one .html page with the problem, the method, the checks and plots")
     .option("--coordinates <file>", "each row's x, y and z, so that the report can draw the vectors")
+    .optionsGroup("Options:")
     .hook("preAction", () => checkReport(command.opts(), command.args));
 }
 
@@ -37,6 +39,18 @@ export function parsePair(text: string): [number, number] {
   const parts = text.split(",");
   if (parts.length !== 2) throw new InvalidArgumentError("It takes two numbers with a comma between, as in 0,1.5.");
   return [parseNumber(parts[0]), parseNumber(parts[1])];
+}
+
+/** "name", or "name,setting=value,…". The solver checks the names. */
+export function parsePreconditioner(text: string): string | { name: string } {
+  const [name, ...pairs] = text.split(",");
+  const settings = pairs.map((pair) => {
+    const [setting, value = ""] = pair.split("=");
+    if (value.trim() === "" || Number.isNaN(Number(value)))
+      throw new InvalidArgumentError(`A preconditioner's setting is written as name=number, not "${pair}".`);
+    return [setting, Number(value)];
+  });
+  return settings.length > 0 ? { ...Object.fromEntries(settings), name } : name;
 }
 
 /** The named flags that were given, under the same names as options. */

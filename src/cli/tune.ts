@@ -47,7 +47,8 @@ async function run({ seconds = 5, save, json }: TuneFlags): Promise<void> {
   process.env.RITZ_PROFILE = "off";
   const tuning = await tune(seconds);
   if (path) await writeWhole(path, [new TextEncoder().encode(encodeProfile(tuning.chosen))]);
-  if (json) printJson({ ...tuning, path: path ?? null }, []);
+  const pruned = Object.values(tuning.pruned).reduce((a, b) => a + b);
+  if (json) printJson({ ...tuning, pruned, path: path ?? null }, []);
   else printTuning(tuning, path);
 }
 

@@ -12,6 +12,8 @@ const REASONS: Record<string, string> = {
   EPERM: "permission denied",
   EROFS: "the file system is read-only",
   ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file would pass the limit on its size",
 };
 
 /** The system's refusal in plain words. Any other error is thrown on. */

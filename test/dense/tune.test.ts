@@ -42,7 +42,7 @@ test("tune prunes, times, and saves in the configuration folder", () => {
   const { listed, pruned, timed, chosen, path } = JSON.parse(
     ritz(["tune", "--seconds", "0.01", "--json"], { env }).stdout,
   );
-  expect(Object.values(pruned).reduce((a, b) => a + b) + timed.length).toBe(listed);
+  expect(pruned + timed.length).toBe(listed);
   expect(timed.length > 10 && timed.every(({ gflops }) => gflops > 0)).toBe(true);
   expect(path).toBe(join(folder, "ritz", "profile.json"));
   expect(decodeProfile(readFileSync(path, "utf8"))).toEqual(chosen);

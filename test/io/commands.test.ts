@@ -35,8 +35,8 @@ describe("ritz info", () => {
       symmetry: "symmetric",
       bandwidth: 1,
       components: 1,
-      picture: ["⠻⣦"],
     });
+    expect(pictureOf(SparseMatrix.fromDense(STIFFNESS).csr)).toEqual(["⠻⣦"]);
   });
 
   test("prints a table and a picture for people", () => {
