@@ -18,3 +18,6 @@ export declare function blasGemm(
   c: usize,
   ldc: i32,
 ): void;
+
+/** Copies doubles between addresses of the process. Only where `hasBlas()`. */
+export declare function blasCopy(count: i32, from: f64, to: f64): void;

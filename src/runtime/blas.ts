@@ -20,6 +20,10 @@ export interface BlasSearch {
 export interface Blas {
   name: string;
   gemm(...args: number[]): void;
+  /** Copies doubles between addresses of the process, which need not lie in the arena. */
+  copy(count: number, from: number, to: number): void;
+  /** Where an array's entries start. That holds only until the caller's code next runs. */
+  addressOf(array: ArrayBufferView): number;
 }
 
 /** `RITZ_BLAS` is `off`, the path of a library, or unset for the usual names. */
@@ -53,7 +57,10 @@ function bind(koffi: Koffi, path: string, memory: WebAssembly.Memory): Blas {
   const dgemm = library.func(
     "void cblas_dgemm(int, int, int, int, int, int, double, uintptr_t, int, uintptr_t, int, double, uintptr_t, int)",
   );
+  const dcopy = library.func("void cblas_dcopy(int, uintptr_t, int, uintptr_t, int)");
   return {
+    copy: (count, from, to) => dcopy(count, from, 1, to, 1),
+    addressOf: (array) => Number(koffi.address(array)),
     name: /openblas|mkl|accelerate/i.exec(path)?.[0].toLowerCase() ?? "blas",
     gemm: (ta, tb, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc) =>
       dgemm(

@@ -26,6 +26,7 @@ export class KernelInstance {
     const host = {
       hasBlas: (): number => (this.findBlas() ? 1 : 0),
       blasGemm: (...args: number[]): void => this.blas?.gemm(...args),
+      blasCopy: (count: number, from: number, to: number): void => this.blas?.copy(count, from, to),
     };
     const { exports } = new WebAssembly.Instance(setup.module, { env: { memory: setup.memory }, host });
     this.kernels = exports as unknown as Kernels;

@@ -39,6 +39,19 @@ async function expectQr(V, options) {
   return result;
 }
 
+test("streams a ragged matrix of many columns through two passes", async () => {
+  const V = map(random(39_003, 27), (entry, i, j) => (j === 0 ? Math.sin(i) : Math.sin(i) + 1e-3 * entry));
+  expect((await expectQr(V)).passes).toBe(2);
+});
+
+test("survives data that is taken away during the call", async () => {
+  const V = { ...SEVERAL_PANELS, data: SEVERAL_PANELS.data.slice() };
+  const detach = () => V.data.length > 0 && structuredClone(V.data, { transfer: [V.data.buffer] });
+  // Each pass after the first reads the copy, so the result stands.
+  const result = await qr(V, { method: "cholqr2", onProgress: detach });
+  expect(backwardError(SEVERAL_PANELS, result)).toBeLessThan(1e-14);
+});
+
 describe.each(ALL)("%o", (options) => {
   test("gives the one factorization with a positive diagonal", async () => {
     const { Q, R } = await qr({ rows: 3, cols: 2, data: Float64Array.of(3, 4, 0, -3, -4, -2) }, options);

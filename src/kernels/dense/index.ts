@@ -7,6 +7,7 @@ export { packStrips, useTiles } from "./panels";
 export * from "./products";
 export * from "./secular";
 export * from "./single";
+export * from "./stream";
 export * from "./sturm";
 export * from "./tall";
 export * from "./triangular";

@@ -54,28 +54,7 @@ export abstract class Tall {
 
   /** VᵀV, which must not be changed: it is kept until V is. */
   gram(): DenseMatrix {
-    const n = this.cols;
-    this.knownGram ??= {
-      rows: n,
-      cols: n,
-      data: this.reduceChunks(n * n, ({ space, block: { pointer } }, shares) => {
-        const { chunks, chunkSize, padded, ld } = space;
-        parallel(
-          space.threadsFor(n * n),
-          "gramChunk",
-          chunks,
-          chunkSize,
-          padded,
-          ld,
-          pointer,
-          n,
-          pointer,
-          n,
-          shares,
-          n * n,
-        );
-      }),
-    };
+    this.knownGram ??= { rows: this.cols, cols: this.cols, data: this.gramEntries() };
     return this.knownGram;
   }
 
@@ -93,6 +72,14 @@ export abstract class Tall {
         parallel(threads, "divideChunk", space.chunks, space.chunkSize, space.rows, space.ld, block.pointer, R.cols, r);
       }),
     );
+  }
+
+  protected gramEntries(): Float64Array {
+    const n = this.cols;
+    return this.reduceChunks(n * n, ({ space, block: { pointer: v } }, shares) => {
+      const { chunks, chunkSize, padded, ld } = space;
+      parallel(space.threadsFor(n * n), "gramChunk", chunks, chunkSize, padded, ld, v, n, v, n, shares, n * n);
+    });
   }
 
   protected abstract visit(read: (panel: Panel) => void): void;
