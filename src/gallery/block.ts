@@ -40,11 +40,12 @@ const LAYOUTS: Record<(typeof BLOCK_SUPPORTS)[number], Layout> = {
  * const { A, M, ids } = elasticBlock([20, 4, 4]);
  * const { frequencies } = await modes(A, M, { labels: ids });
  */
-export function elasticBlock(
-  cells: readonly number[],
-  options: BlockOptions = {},
-  /** @internal */ share: Share = WHOLE,
-): Structure {
+export function elasticBlock(cells: readonly number[], options: BlockOptions = {}): Structure {
+  return elasticBlockRows(cells, options, WHOLE);
+}
+
+/** @internal */
+export function elasticBlockRows(cells: readonly number[], options: BlockOptions, share: Share): Structure {
   checkOptions("elasticBlock", options, CHECKS);
   const { support = "clamped", young = 2e11, poisson = 0.3, density = 7600 } = options;
   checkCounts("elasticBlock", cells, [3], support === "sliding" ? 2 : 1, "three numbers of bricks");

@@ -38,8 +38,12 @@ const CHECKS: Checks<CavityOptions> = { form: oneOf(CAVITY_FORMS), size: lengths
 export function cavity(
   cells: readonly number[],
   options: CavityOptions = {},
-  /** @internal */ share: Share = WHOLE,
 ): GalleryProblem & Required<Pick<GalleryProblem, "M" | "exact">> {
+  return cavityRows(cells, options, WHOLE);
+}
+
+/** @internal */
+export function cavityRows(cells: readonly number[], options: CavityOptions, share: Share): ReturnType<typeof cavity> {
   checkCounts("cavity", cells, [3], 2, "three numbers of bricks");
   checkOptions("cavity", options, CHECKS);
   const { form = "edge", size = [0.8421, 0.5344, 0.2187], penalty = 4 } = options;

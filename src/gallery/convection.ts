@@ -23,10 +23,15 @@ export interface ConvectionOptions {
  * @example
  * const { A } = convectionDiffusion([100, 100], { peclet: 0.2 });
  */
-export function convectionDiffusion(
+export function convectionDiffusion(sides: readonly number[], options: ConvectionOptions = {}): GalleryProblem {
+  return convectionDiffusionRows(sides, options, WHOLE);
+}
+
+/** @internal */
+export function convectionDiffusionRows(
   sides: readonly number[],
-  options: ConvectionOptions = {},
-  /** @internal */ share: Share = WHOLE,
+  options: ConvectionOptions,
+  share: Share,
 ): GalleryProblem {
   checkCounts("convectionDiffusion", sides, [1, 2, 3], 1, "one to three sides");
   checkOptions("convectionDiffusion", options, { peclet: finite });

@@ -2,16 +2,16 @@ import type { Graph } from "../graph/graph.js";
 import type { LinearOperator } from "../space/callback-operator.js";
 import type { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { BEAM_SUPPORTS, beam } from "./beam.js";
-import { BLOCK_SUPPORTS, elasticBlock } from "./block.js";
-import { CAVITY_FORMS, cavity } from "./cavity.js";
-import { convectionDiffusion } from "./convection.js";
+import { BLOCK_SUPPORTS, elasticBlockRows } from "./block.js";
+import { CAVITY_FORMS, cavityRows } from "./cavity.js";
+import { convectionDiffusionRows } from "./convection.js";
 import { kronigPenney } from "./kronig-penney.js";
 import { Parameters } from "./parameters.js";
-import type { GalleryProblem, Share } from "./problem.js";
-import { schrodinger } from "./schrodinger.js";
+import { type GalleryProblem, type Share, WHOLE } from "./problem.js";
+import { schrodingerRows } from "./schrodinger.js";
 import { SHELLS } from "./shell/interaction.js";
 import { shellModel } from "./shell/shell-model.js";
-import { clustered, evenlySpaced, powers, rod } from "./spectra.js";
+import { clusteredRows, evenlySpacedRows, powersRows, rod } from "./spectra.js";
 import { swissRoll } from "./swiss-roll.js";
 
 export interface NamedProblem extends GalleryProblem<SparseMatrix | LinearOperator> {
@@ -45,13 +45,14 @@ export const GALLERY: Record<string, GalleryEntry> = {
     usage: "laplace:AxBxC",
     example: "laplace:30x30x30",
     summary: "the Laplacian of a grid with one to three sides",
-    build: (given, { share }) => convectionDiffusion(given.sides(), { peclet: 0 }, share),
+    build: (given, { share = WHOLE }) => convectionDiffusionRows(given.sides(), { peclet: 0 }, share),
   },
   convection: {
     usage: "convection:AxBxC[,peclet=P]",
     example: "convection:100x100,peclet=0.2",
     summary: "convection and diffusion on such a grid; not symmetric",
-    build: (given, { share }) => convectionDiffusion(given.sides(), { peclet: given.number("peclet") }, share),
+    build: (given, { share = WHOLE }) =>
+      convectionDiffusionRows(given.sides(), { peclet: given.number("peclet") }, share),
   },
   beam: {
     usage: "beam:N[,free|pinned]",
@@ -63,20 +64,21 @@ export const GALLERY: Record<string, GalleryEntry> = {
     usage: "block:AxBxC[,free|sliding]",
     example: "block:20x4x4,free",
     summary: "a steel block of so many bricks, clamped at one end, with its mass",
-    build: (given, { share }) => elasticBlock(given.sides(), { support: given.word(BLOCK_SUPPORTS) }, share),
+    build: (given, { share = WHOLE }) =>
+      elasticBlockRows(given.sides(), { support: given.word(BLOCK_SUPPORTS) }, share),
   },
   oscillator: {
     usage: "oscillator:N",
     example: "oscillator:100",
     summary: "Schrödinger's equation for the 2D oscillator, on the triangles of N×N cells",
-    build: (given, { share }) => schrodinger([given.count(), given.count()], {}, share),
+    build: (given, { share = WHOLE }) => schrodingerRows([given.count(), given.count()], {}, share),
   },
   cavity: {
     usage: "cavity:AxBxC[,penalty][,s=S]",
     example: "cavity:16x10x6",
     summary: "Maxwell's equations in a box, by edge elements or the penalty form",
-    build: (given, { share }) =>
-      cavity(given.sides(), { form: given.word(CAVITY_FORMS), penalty: given.number("s") }, share),
+    build: (given, { share = WHOLE }) =>
+      cavityRows(given.sides(), { form: given.word(CAVITY_FORMS), penalty: given.number("s") }, share),
   },
   shell: {
     usage: "shell:ZpNn[,SHELL][,J=J][,odd]",
@@ -113,19 +115,20 @@ export const GALLERY: Record<string, GalleryEntry> = {
     usage: "powers:N[,power=P]",
     example: "powers:10000,power=2",
     summary: "the diagonal matrix of the P-th powers of 1 to N",
-    build: (given, { share }) => powers(given.count(), { power: given.number("power") }, share),
+    build: (given, { share = WHOLE }) => powersRows(given.count(), { power: given.number("power") }, share),
   },
   even: {
     usage: "even:N[,condition=C]",
     example: "even:500,condition=100",
     summary: "N values evenly spaced from 1 to C, on a diagonal",
-    build: (given, { share }) => evenlySpaced(given.count(), { condition: given.number("condition") }, share),
+    build: (given, { share = WHOLE }) =>
+      evenlySpacedRows(given.count(), { condition: given.number("condition") }, share),
   },
   clustered: {
     usage: "clustered:N[,gap=G]",
     example: "clustered:1000,gap=0.01",
     summary: "a hundred values G apart below steps of 1, on a diagonal",
-    build: (given, { share }) => clustered(given.count(), { gap: given.number("gap") }, share),
+    build: (given, { share = WHOLE }) => clusteredRows(given.count(), { gap: given.number("gap") }, share),
   },
 };
 

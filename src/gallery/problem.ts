@@ -21,7 +21,7 @@ export interface GalleryProblem<Matrix extends SparseMatrix | LinearOperator = S
 /** A is the stiffness, and the eigenvalues are squared angular frequencies. */
 export type Structure = GalleryProblem & Required<Pick<GalleryProblem, "M" | "coordinates" | "ids">>;
 
-/** @internal One of several even shares of the rows. A problem built for it has those rows of A and M, with all columns. */
+/** One of several even shares of the rows. A problem built for it has those rows of A and M, with all columns. */
 export interface Share {
   part: number;
   parts: number;

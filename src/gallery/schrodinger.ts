@@ -39,8 +39,16 @@ const SLOPES = { x: [-1, 1, 0], y: [-1, 0, 1] };
 export function schrodinger(
   cells: readonly number[],
   options: SchrodingerOptions = {},
-  /** @internal */ share: Share = WHOLE,
 ): GalleryProblem & Required<Pick<GalleryProblem, "M" | "coordinates">> {
+  return schrodingerRows(cells, options, WHOLE);
+}
+
+/** @internal */
+export function schrodingerRows(
+  cells: readonly number[],
+  options: SchrodingerOptions,
+  share: Share,
+): ReturnType<typeof schrodinger> {
   checkCounts("schrodinger", cells, [2], 2, "two numbers of cells");
   checkOptions("schrodinger", options, CHECKS);
   const { potential = (x: number, y: number) => (x * x + y * y) / 2, size = [12, 12], kinetic = 0.5 } = options;

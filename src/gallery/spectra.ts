@@ -28,21 +28,23 @@ function diagonal(caller: string, n: number, share: Share, entry: (i: number) =>
 }
 
 /** diag(1ᵖ, 2ᵖ, …, nᵖ), by default with p = 1. The higher the power, the harder its low end is for Lanczos. */
-export function powers(
-  n: number,
-  options: { power?: number } = {},
-  /** @internal */ share: Share = WHOLE,
-): GalleryProblem {
+export function powers(n: number, options: { power?: number } = {}): GalleryProblem {
+  return powersRows(n, options, WHOLE);
+}
+
+/** @internal */
+export function powersRows(n: number, options: { power?: number }, share: Share): GalleryProblem {
   checkOptions("powers", options, { power: finite });
   return diagonal("powers", n, share, (i) => (i + 1) ** (options.power ?? 1));
 }
 
 /** A diagonal matrix with n values evenly spaced from 1 to `condition`, by default 100. */
-export function evenlySpaced(
-  n: number,
-  options: { condition?: number } = {},
-  /** @internal */ share: Share = WHOLE,
-): GalleryProblem {
+export function evenlySpaced(n: number, options: { condition?: number } = {}): GalleryProblem {
+  return evenlySpacedRows(n, options, WHOLE);
+}
+
+/** @internal */
+export function evenlySpacedRows(n: number, options: { condition?: number }, share: Share): GalleryProblem {
   checkOptions("evenlySpaced", options, { condition: positiveFinite });
   return diagonal("evenlySpaced", n, share, (i) => 1 + ((options.condition ?? 100) - 1) * (i / Math.max(1, n - 1)));
 }
@@ -50,11 +52,12 @@ export function evenlySpaced(
 const CLUSTER_SIZE = 100;
 
 /** A diagonal matrix that rises from 1: a hundred values `gap` apart, by default 0.01, and then steps of 1. */
-export function clustered(
-  n: number,
-  options: { gap?: number } = {},
-  /** @internal */ share: Share = WHOLE,
-): GalleryProblem {
+export function clustered(n: number, options: { gap?: number } = {}): GalleryProblem {
+  return clusteredRows(n, options, WHOLE);
+}
+
+/** @internal */
+export function clusteredRows(n: number, options: { gap?: number }, share: Share): GalleryProblem {
   checkOptions("clustered", options, { gap: positiveFinite });
   const last = CLUSTER_SIZE - 1;
   return diagonal("clustered", n, share, (i) => 1 + (options.gap ?? 0.01) * Math.min(i, last) + Math.max(0, i - last));
