@@ -8,6 +8,7 @@ import { WORKLOADS } from "./workloads/index.js";
 /** What is reported beside the workloads. Each module exports `run({ peers, repeats })`. */
 const SECTIONS = {
   limits: "./limits.js",
+  untuned: "./untuned/index.js",
   methods: "./methods.js",
   fill: "./fill.js",
   embedding: "./embedding.js",

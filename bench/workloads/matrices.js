@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { SparseMatrix } from "../../dist/index.js";
 
-export const publicFile = (name) => join(process.env.RITZ_MATRICES, name);
+const publicFile = (name) => join(process.env.RITZ_MATRICES, name);
 export const expectedCases = () => JSON.parse(readFileSync(publicFile("expected.json"), "utf8"));
 export const matrixBytes = (A) => (A ? 12 * A.nnz + 4 * A.rows : 0);
 
