@@ -4,8 +4,12 @@ import { laplace } from "../src/gallery/index.js";
 import { InputError, SparseMatrix } from "../src/index.js";
 import { Run } from "../src/runtime/run.js";
 import { applyRecurrence } from "../src/space/operator.js";
+import { largestMagnitude } from "../src/space/scaling.js";
 import { Space } from "../src/space/space.js";
+import { transpose } from "../src/sparse/csr.js";
 import { StoredOperator } from "../src/sparse/stored-operator.js";
+import { addMatrices } from "../src/sparse/sum.js";
+import { isExactlySymmetric } from "../src/sparse/symmetry.js";
 import { times } from "./support/matrices.js";
 import { randomStream, randomVector } from "./support/random.js";
 
@@ -120,5 +124,51 @@ describe("SparseMatrix", () => {
   ])("refuses bad input %#", (build, message) => {
     expect(build).toThrow(InputError);
     expect(build).toThrow(message);
+  });
+});
+
+describe("sweeps in pieces", () => {
+  const symmetricFrom = (A) => addMatrices(1, A.csr, 1, transpose(A.csr));
+
+  it("see one changed bit, or one entry without its mirror image, anywhere in a large matrix", () => {
+    const matrix = symmetricFrom(randomMatrix(20_000, 20_000, "scattered", randomStream(3)));
+    expect(isExactlySymmetric(matrix)).toBe(true);
+    const property = fc.property(fc.nat(19_999), fc.nat(19_999), (row, col) => {
+      fc.pre(row !== col);
+      const lone = SparseMatrix.fromTriplets(20_000, 20_000, [row], [col], [1]).csr;
+      expect(isExactlySymmetric(addMatrices(1, matrix, 1, lone))).toBe(false);
+      const p = matrix.indptr[row];
+      fc.pre(p < matrix.indptr[row + 1] && matrix.indices[p] !== row);
+      const values = matrix.values.with(p, matrix.values[p] * (1 + Number.EPSILON));
+      expect(isExactlySymmetric({ ...matrix, values })).toBe(false);
+    });
+    fc.assert(property, { seed: 3, numRuns: 15 });
+  });
+
+  it("find the largest entry, or a NaN, at any place", () => {
+    for (const place of [0, 16_383, 16_384, 40_001, 40_002]) {
+      const values = randomVector(40_003, randomStream(place));
+      expect(largestMagnitude(values.with(place, -7))).toBe(7);
+      expect(largestMagnitude(values.with(place, Number.NaN))).toBeNaN();
+    }
+  });
+
+  it("store a matrix with a full row, and renumber a scattered one for a long recurrence", () => {
+    const n = 60_001;
+    const shuffle = (i) => (i * 7919) % n;
+    const chain = Array.from({ length: n - 1 }, (_, i) => i);
+    const weights = randomVector(n - 1, randomStream(1));
+    const steps = Array.from({ length: 7 }, () => ({ product: 0.5, current: 0.25, previous: 0 }));
+    for (const [from, to] of [
+      [chain.map(shuffle), chain.map((i) => shuffle(i + 1))],
+      [chain.map(() => n - 1), chain],
+    ]) {
+      const A = SparseMatrix.adopt(symmetricFrom(SparseMatrix.fromTriplets(n, n, from, to, weights)));
+      const { inputs, outputs } = onBlock(A, 1, randomStream(2), (operator, X, Y) =>
+        applyRecurrence(operator, steps, X, Y),
+      );
+      const expected = steps.reduce((x) => times(A, x).map((y, i) => 0.5 * y + 0.25 * x[i]), inputs[0]);
+      expect(worstDifference(outputs[0], expected)).toBeLessThan(1e-12 * largestMagnitude(expected));
+    }
   });
 });

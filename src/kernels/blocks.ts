@@ -1,5 +1,6 @@
 // Operations on blocks of long vectors. Each call handles one chunk: `size` of the `rows` rows, the last one fewer.
 import { gemm } from "./gemm";
+import { mix, word } from "./hash";
 import { dot, scale } from "./level1";
 import { at, entry, getF64, setF64 } from "./memory";
 import { WORK_DOUBLES, workArea } from "./scratch";
@@ -133,19 +134,6 @@ export function randomChunk(chunk: i32, size: i32, rows: i32, out: usize, firstR
     const bits = mix(key + (<u64>firstRow + <u64>i) * word(0x9e3779b9, 0x7f4a7c15));
     setF64(out, i, (<f64>(<i64>bits >> 12) + 0.5) / 2251799813685248.0);
   }
-}
-
-/** The finalizer of SplitMix64 (Steele, Lea and Flood, 2014). */
-// @inline
-function mix(z: u64): u64 {
-  z = (z ^ (z >> 30)) * word(0xbf58476d, 0x1ce4e5b9);
-  z = (z ^ (z >> 27)) * word(0x94d049bb, 0x133111eb);
-  return z ^ (z >> 31);
-}
-
-// @inline
-function word(high: u32, low: u32): u64 {
-  return ((<u64>high) << 32) | <u64>low;
 }
 
 /** Adds the chunks' shares in order, leaving the total in the first. */

@@ -24,25 +24,39 @@ export function diagonalsChunk(
     const window = x + row;
     const pattern = load<usize>(table + (slice << 2));
     const sharedEnd = pattern + load<usize>(pattern, 8);
-    const end = pattern + load<usize>(pattern, 12);
+    let end = pattern + load<usize>(pattern, 12);
     let s0 = f64x2.splat(0);
     let s1 = s0;
     let s2 = s0;
     let s3 = s0;
     let p = pattern + 16;
-    for (; p < sharedEnd; p += 4) {
+    for (; p + 4 < sharedEnd; p += 8) {
+      const one = window + load<usize>(p);
+      const other = window + load<usize>(p, 4);
+      s0 = f64x2.add(s0, f64x2.add(v128.load(one), v128.load(other)));
+      s1 = f64x2.add(s1, f64x2.add(v128.load(one, 16), v128.load(other, 16)));
+      s2 = f64x2.add(s2, f64x2.add(v128.load(one, 32), v128.load(other, 32)));
+      s3 = f64x2.add(s3, f64x2.add(v128.load(one, 48), v128.load(other, 48)));
+    }
+    if (p < sharedEnd) {
       const from = window + load<usize>(p);
       s0 = f64x2.add(s0, v128.load(from));
       s1 = f64x2.add(s1, v128.load(from, 16));
       s2 = f64x2.add(s2, v128.load(from, 32));
       s3 = f64x2.add(s3, v128.load(from, 48));
+      p += 8;
     }
     const shared = broadcast(pattern);
     s0 = f64x2.mul(s0, shared);
     s1 = f64x2.mul(s1, shared);
     s2 = f64x2.mul(s2, shared);
     s3 = f64x2.mul(s3, shared);
-    for (p = (p + 7) & ~7; p < end; p += 72) {
+    let ownFactor = beta;
+    if (p < end && load<i32>(end - 68) != 0) {
+      end -= 72;
+      ownFactor = addProduct(beta, alpha, v128.load(end, 8));
+    }
+    for (; p < end; p += 72) {
       const from = window + load<usize>(p);
       s0 = addProduct(s0, v128.load(p, 8), v128.load(from));
       s1 = addProduct(s1, v128.load(p, 24), v128.load(from, 16));
@@ -52,9 +66,21 @@ export function diagonalsChunk(
     const u = own + row;
     const v = z + row;
     const out = y + row;
-    v128.store(out, addProduct(addProduct(f64x2.mul(beta, v128.load(u)), gamma, v128.load(v)), alpha, s0));
-    v128.store(out, addProduct(addProduct(f64x2.mul(beta, v128.load(u, 16)), gamma, v128.load(v, 16)), alpha, s1), 16);
-    v128.store(out, addProduct(addProduct(f64x2.mul(beta, v128.load(u, 32)), gamma, v128.load(v, 32)), alpha, s2), 32);
-    v128.store(out, addProduct(addProduct(f64x2.mul(beta, v128.load(u, 48)), gamma, v128.load(v, 48)), alpha, s3), 48);
+    v128.store(out, addProduct(addProduct(f64x2.mul(ownFactor, v128.load(u)), gamma, v128.load(v)), alpha, s0));
+    v128.store(
+      out,
+      addProduct(addProduct(f64x2.mul(ownFactor, v128.load(u, 16)), gamma, v128.load(v, 16)), alpha, s1),
+      16,
+    );
+    v128.store(
+      out,
+      addProduct(addProduct(f64x2.mul(ownFactor, v128.load(u, 32)), gamma, v128.load(v, 32)), alpha, s2),
+      32,
+    );
+    v128.store(
+      out,
+      addProduct(addProduct(f64x2.mul(ownFactor, v128.load(u, 48)), gamma, v128.load(v, 48)), alpha, s3),
+      48,
+    );
   }
 }

@@ -13,4 +13,5 @@ export * from "./precondition/index";
 export * from "./row-sweep";
 export { useScratch } from "./scratch";
 export * from "./sorted-rows";
+export * from "./storage/index";
 export * from "./symmetric-eigen";

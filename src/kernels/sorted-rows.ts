@@ -42,8 +42,27 @@ export function sortedRowsChunk(
         low = addProduct(low, v128.load(p, 32), gather(x + load<usize>(p, 8), x + load<usize>(p, 12)));
       }
     }
-    finishPair(load<usize>(slice), load<usize>(slice, 4), top, v128.load(slice, 16), alpha, beta, own, gamma, z, y);
-    finishPair(load<usize>(slice, 8), load<usize>(slice, 12), low, v128.load(slice, 32), alpha, beta, own, gamma, z, y);
+    const row = load<usize>(slice);
+    if (load<bool>(slice, 52)) {
+      top = finish(top, v128.load(slice, 16), v128.load(own + row), v128.load(z + row), alpha, beta, gamma);
+      low = finish(low, v128.load(slice, 32), v128.load(own + row, 16), v128.load(z + row, 16), alpha, beta, gamma);
+      v128.store(y + row, top);
+      v128.store(y + row, low, 16);
+    } else {
+      finishPair(row, load<usize>(slice, 4), top, v128.load(slice, 16), alpha, beta, own, gamma, z, y);
+      finishPair(
+        load<usize>(slice, 8),
+        load<usize>(slice, 12),
+        low,
+        v128.load(slice, 32),
+        alpha,
+        beta,
+        own,
+        gamma,
+        z,
+        y,
+      );
+    }
     slice = end;
   }
 }

@@ -16,7 +16,7 @@ export interface Storage {
 }
 
 /** The work in one chunk of a product: enough to outweigh handing it over. */
-export const CHUNK_COST = 16_000;
+const CHUNK_COST = 16_000;
 const MOST_CHUNKS = 32;
 
 /** An even number of chunks for a product of this cost, or one. */

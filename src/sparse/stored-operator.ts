@@ -1,12 +1,12 @@
 import { parallel } from "../runtime/pool.js";
 import { type Scope, withScope } from "../runtime/scope.js";
-import type { Block } from "../space/block.js";
+import { type Block, paddedRows } from "../space/block.js";
 import type { Operator, RecurrenceStep } from "../space/operator.js";
 import type { Space } from "../space/space.js";
 import type { Csr } from "./csr.js";
 import { storeByDiagonals } from "./diagonals.js";
 import { findLocalNumbering } from "./locality.js";
-import { storeBySortedRows } from "./sorted-rows.js";
+import { type Renumbering, storeBySortedRows } from "./sorted-rows.js";
 import type { Storage } from "./storage.js";
 
 const PRODUCT: RecurrenceStep = { product: 1, current: 0, previous: 0 };
@@ -119,16 +119,15 @@ export class StoredOperator implements Operator {
   }
 }
 
-/** A storage, with pointers to its renumbering. */
-interface Renumbered {
+interface Renumbered extends Renumbering {
   storage: Storage;
-  order: number;
-  position: number;
 }
 
 function storeRenumbered(matrix: Csr, scale: number, scope: Scope): Renumbered | undefined {
-  const renumbering = findLocalNumbering(matrix);
-  if (!renumbering) return undefined;
-  const [order, position] = [renumbering.order, renumbering.position].map((list) => scope.store(list, "The matrix"));
-  return { storage: storeBySortedRows(matrix, scale, scope, renumbering), order, position };
+  const local = findLocalNumbering(matrix);
+  if (!local) return undefined;
+  const [order, position] = [0, 1].map(() => scope.i32(paddedRows(matrix.rows), "The matrix"));
+  order.set(local);
+  const renumbering = { order: order.byteOffset, position: position.byteOffset };
+  return { ...renumbering, storage: storeBySortedRows(matrix, scale, scope, renumbering) };
 }

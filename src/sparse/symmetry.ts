@@ -1,25 +1,24 @@
 import { InputError } from "../runtime/errors.js";
+import { kernels } from "../runtime/kernels.js";
+import { withScope } from "../runtime/scope.js";
 import { largestMagnitude } from "../space/scaling.js";
 import { type Csr, entryAt, transpose } from "./csr.js";
+import { everyPiece } from "./pieces.js";
 import { addMatrices } from "./sum.js";
 
 /** Asymmetry up to this, relative to the two rows' largest entries, is rounding from assembly or from a file. */
 export const ROUNDING = 1e-12;
 
-/** Whether a square matrix equals its transpose, in pattern and in every bit. */
-export function isExactlySymmetric({ rows, indptr, indices, values }: Csr): boolean {
-  // Rows are sorted, so the mirror images of a row's lower entries are met in order.
-  const next = indptr.slice(0, rows);
-  for (let row = 0; row < rows; row++) {
-    for (let p = next[row]; p < indptr[row + 1]; p++) {
-      const col = indices[p];
-      if (col === row) continue;
-      const mirror = next[col]++;
-      if (col < row || mirror >= indptr[col + 1] || indices[mirror] !== row || values[mirror] !== values[p])
-        return false;
-    }
-  }
-  return true;
+/**
+ * Whether a square matrix equals its transpose, in pattern and in every bit. The two triangles are compared by 64-bit
+ * hashes, which takes one sweep and no jumps through memory. Unequal ones pass with a chance of 2⁻⁶⁴.
+ */
+export function isExactlySymmetric(matrix: Csr): boolean {
+  return withScope((scope) => {
+    const difference = scope.i32(2, "A hash").fill(0);
+    everyPiece(matrix, (...piece) => kernels().addAsymmetry(...piece, difference.byteOffset));
+    return difference[0] === 0 && difference[1] === 0;
+  });
 }
 
 /** An entry of a square matrix that differs from its mirror image by more than rounding. */

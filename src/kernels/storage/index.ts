@@ -1,0 +1,3 @@
+export * from "./examine";
+export * from "./patterns";
+export * from "./slices";
