@@ -1,13 +1,16 @@
 // What `--mpi` changes in a command: how matrices and vectors come and go, and who speaks.
 import { existsSync } from "node:fs";
 import { DistributedMatrix, gallery, readMatrix, writeVectors } from "../mpi/index.js";
+import { readVectorsIfSuited } from "../mpi/read-vectors.js";
 import { world } from "../mpi/world.js";
-import { formatOf } from "../mpi/write.js";
+import { formatOf } from "../mpi/write-vectors.js";
 import { InputError } from "../runtime/errors.js";
 import type { MpiFlags } from "./mpi-flags.js";
-import type { AnyVectors, VectorFiles } from "./vectors.js";
+import type { VectorFiles } from "./vectors.js";
 
 const READING_FLAGS = ["format", "variable", "base", "symmetric", "header", "decimal", "encoding", "interaction"];
+
+type ReadWhole = (source: string, fit: { length: number }) => Promise<Float64Array[]>;
 
 /** The command's matrix, and after `--partition graph` where its rows came from. */
 let loaded: { matrix: DistributedMatrix; origin?: Int32Array };
@@ -41,23 +44,32 @@ export async function loadDistributed(
   return { matrix: matrices[0], M: matrices[1] };
 }
 
-/** This rank's rows of whole vectors, which are as long as the matrix has `side`. */
-export function ownPart(vectors: AnyVectors, side: "rows" | "cols"): Float64Array[] {
+/** This rank's rows of a file's vectors, which are as long as the matrix has `side`. */
+export async function readOwnPart(
+  source: string,
+  side: "rows" | "cols",
+  readWhole: ReadWhole,
+): Promise<Float64Array[]> {
   const { matrix, origin } = loaded;
-  const { firstRow, rows } = matrix.spread[side];
-  return vectors.map((vector) => {
-    if ("re" in vector) throw new InputError("With --mpi, vectors must be real");
-    return origin ? Float64Array.from(origin, (row) => vector[row]) : vector.slice(firstRow, firstRow + rows);
-  });
+  const { firstRow, rows, dimension } = matrix.spread[side];
+  if (source === "-") throw new InputError("With --mpi, vectors come from a file: only rank 0 has standard input");
+  const parts = world().any(existsSync(source)) ? await readVectorsIfSuited(source, origin ?? rows) : undefined;
+  if (parts) return parts;
+  // The other formats cannot be read in parts.
+  return (await readWhole(source, { length: dimension })).map((vector) =>
+    origin ? Float64Array.from(origin, (row) => vector[row]) : vector.slice(firstRow, firstRow + rows),
+  );
 }
 
 /** `files` as they act on each rank's rows. A complex vector is written as two columns. */
-export function distributeFiles(files: VectorFiles, path: string | undefined): VectorFiles {
+export function distributeFiles(
+  files: VectorFiles,
+  { path, start }: { path?: string; start?: string },
+  readWhole: ReadWhole,
+): VectorFiles {
   if (path !== undefined) formatOf(path);
-  const readStart: VectorFiles["readStart"] = async (fit) => {
-    const whole = await files.readStart(fit);
-    return whole && ownPart(whole, "cols");
-  };
+  const readStart: VectorFiles["readStart"] = async () =>
+    start === undefined ? undefined : readOwnPart(start, "cols", readWhole);
   return {
     readStart,
     readAnyStart: readStart,

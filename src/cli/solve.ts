@@ -19,7 +19,7 @@ import {
   pick,
   type SolverFlags,
 } from "./solver-flags.js";
-import { type AnyVectors, prepareVectors, readAnyVectors } from "./vectors.js";
+import { type AnyVectors, prepareVectors, readAnyVectors, readVectors } from "./vectors.js";
 
 const OPTION_FLAGS = [
   "tol",
@@ -118,15 +118,17 @@ async function run(source: string, flags: SolveFlags): Promise<void> {
   const { matrix, ids, coordinates } = await (ranks?.loadDistributed(source, undefined, flags) ??
     loadMatrix(source, flags));
   const own = "spread" in matrix ? SparseMatrix.adopt(matrix.spread.own) : matrix;
-  const partOf = (whole: AnyVectors, side: "rows" | "cols"): AnyVectors => ranks?.ownPart(whole, side) ?? whole;
   const unknowns = { length: matrix.cols, ids: matrix.rows === matrix.cols ? ids : undefined };
   const b =
     flags.rhs === undefined
       ? rowSums(own)
-      : partOf(await readAnyVectors(flags.rhs, { length: matrix.rows, ids }), "rows");
+      : await (ranks?.readOwnPart(flags.rhs, "rows", readVectors) ??
+          readAnyVectors(flags.rhs, { length: matrix.rows, ids }));
   const isComplex = own.isComplex || hasComplexVector(b);
   const read = async (path: string | undefined): Promise<AnyVectors | undefined> =>
-    path === undefined ? undefined : partOf(await readAnyVectors(path, unknowns, isComplex), "cols");
+    path === undefined
+      ? undefined
+      : (ranks?.readOwnPart(path, "cols", readVectors) ?? readAnyVectors(path, unknowns, isComplex));
   const options = {
     ...pick(flags, OPTION_FLAGS),
     preconditioner: withNearNull(flags, await read(flags.nearNull)),

@@ -61,7 +61,7 @@ export async function prepareVectors(
       else console.error(`ritz: ${path} is not written, as the solver stopped early`);
     },
   };
-  return mpi ? (await import("./mpi.js")).distributeFiles(files, path) : files;
+  return mpi ? (await import("./mpi.js")).distributeFiles(files, { path, start }, readVectors) : files;
 }
 
 /**

@@ -60,7 +60,7 @@ export class Preconditioning {
     preferred: PreconditionerChoice,
   ) {
     const { A, M, run, space } = problem;
-    const isStored = A.spread !== undefined || (A.entries !== undefined && (!M || M.entries !== undefined));
+    const isStored = [A, M].every((matrix) => !matrix || matrix.entries || matrix.spread);
     const unit = 1 / (M?.norm ?? 1);
     const ends = {
       smallest: Math.min(0, 1.1 * A.lowest * unit) - BELOW_ZERO * scales.typical,

@@ -8,7 +8,7 @@ import { type Scope, withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import type { Operator } from "../space/operator.js";
 import { type Transposable, withTranspose } from "../space/transposable.js";
-import { eachEntry } from "./rows.js";
+import { eachEntry, scramble } from "./rows.js";
 import { distinctColumns, type Overlap } from "./subdomain.js";
 
 const [FIRST, MIDDLE, LAST] = [0, 1, 2];
@@ -40,12 +40,6 @@ export function growForIlu(overlap: Overlap): (row: number) => number {
     }
   }
   return keyOf;
-}
-
-/** One to one on 32-bit numbers. */
-function scramble(row: number): number {
-  const mixed = Math.imul(row ^ (row >>> 16), 0x2c1b3c6d);
-  return Math.imul(mixed ^ (mixed >>> 15), 0x297a2d39) >>> 0;
 }
 
 /** `inner` works on the rows in `order`. */

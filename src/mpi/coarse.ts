@@ -3,19 +3,16 @@
 import { identity, multiply } from "../dense/small.js";
 import { solveSmall, transposeSmall } from "../linear/small-systems.js";
 import type { Site } from "../precondition/preconditioner.js";
-import { finish } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
-import { Run } from "../runtime/run.js";
 import { withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import { type DenseMatrix, zeros } from "../space/dense-matrix.js";
 import { applyStep, type Operator } from "../space/operator.js";
 import { largestMagnitude } from "../space/scaling.js";
 import { type Transposable, withTranspose } from "../space/transposable.js";
-import { type Csr, transpose } from "../sparse/csr.js";
-import { partition } from "../sparse/ordering/partition.js";
-import { unionPattern } from "../sparse/sum.js";
+import type { Csr } from "../sparse/csr.js";
 import { Layout } from "./layout.js";
+import { cutIntoPieces } from "./partition.js";
 
 /** Every rank holds the coarse matrix's inverse. */
 const MOST_UNKNOWNS = 1024;
@@ -84,13 +81,5 @@ export function withCoarseCorrection(
   const A = subject.operator;
   return withTranspose(balanced(A, M, inverse), () =>
     balanced(A.transposed(), M.transposed(), transposeSmall(inverse)),
-  );
-}
-
-/** Each row's piece, by the graph partitioner. */
-export function cutIntoPieces(matrix: Csr, pieces: number, threads: number): Int32Array {
-  if (pieces < 2) return new Int32Array(matrix.rows);
-  return withScope((scope) =>
-    finish(partition(new Run(threads, 0, scope), unionPattern(matrix, transpose(matrix)), pieces)),
   );
 }

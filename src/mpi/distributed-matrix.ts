@@ -8,7 +8,8 @@ import { checkVectors } from "../space/vectors.js";
 import { checkMatrix } from "../sparse/matrix-argument.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { checkIndices, checkLengths } from "../sparse/validate.js";
-import { Layout } from "./layout.js";
+import { Distributed } from "./distributed.js";
+import { checkSize, Layout } from "./layout.js";
 import { repartition } from "./partition.js";
 import { type AddEntry, assemble, type Rows } from "./rows.js";
 import { SpreadRows } from "./spread-rows.js";
@@ -19,9 +20,6 @@ export interface DistributedOptions {
   storage?: "full" | "half";
 }
 
-/** Column numbers are 32-bit integers. */
-const LARGEST_DIMENSION = 2 ** 31 - 1;
-
 /**
  * A sparse matrix of which each rank holds some consecutive rows. Every solver takes it, and then takes and returns each
  * rank's own rows of a vector. All ranks must make the same calls in the same order.
@@ -30,22 +28,13 @@ const LARGEST_DIMENSION = 2 ** 31 - 1;
  * const A = DistributedMatrix.fromTriplets(n, n, i, j, values);   // each rank gives its own elements' entries
  * const { values, vectors } = await eigsh(A, { k: 10 });          // vectors[0] has A.localRows entries
  */
-export class DistributedMatrix {
-  readonly rows: number;
-  readonly cols: number;
-  /** This rank's part of a vector as long as a column. */
-  readonly firstRow: number;
-  readonly localRows: number;
-  /** Its part of a vector as long as a row: the same for a square matrix, and an even share otherwise. */
-  readonly firstCol: number;
-  readonly localCols: number;
+export class DistributedMatrix extends Distributed {
   /** @internal */
   readonly spread: SpreadRows;
 
   private constructor(spread: SpreadRows) {
+    super(spread.rows, spread.cols);
     this.spread = spread;
-    ({ dimension: this.rows, firstRow: this.firstRow, rows: this.localRows } = spread.rows);
-    ({ dimension: this.cols, firstRow: this.firstCol, rows: this.localCols } = spread.cols);
   }
 
   /** @internal */
@@ -102,7 +91,7 @@ export class DistributedMatrix {
 
   /**
    * Renumbers square matrices alike, so that few entries of the first join different ranks. `origin[i]` is the former
-   * number of this rank's row i. Rank 0 holds the first matrix's graph while it cuts it.
+   * number of this rank's row i. No rank gets more than about 3% above an even share.
    */
   static partition(...matrices: DistributedMatrix[]): { matrices: DistributedMatrix[]; origin: Int32Array } {
     world().together(() => {
@@ -133,22 +122,5 @@ export class DistributedMatrix {
       spread.operator(space, domain, { scale: 1, scope, counted: false }).apply(X, Y);
       y.set(Y.entries(0));
     });
-  }
-}
-
-/** @internal */
-export function checkSize(rows: number, cols: number): void {
-  world().together(() => {
-    const wrong = [rows, cols].filter((size) => !(Number.isInteger(size) && size >= 0 && size <= LARGEST_DIMENSION));
-    if (wrong.length > 0)
-      throw new InputError(
-        `A distributed matrix has 0 to ${LARGEST_DIMENSION} rows and columns, not ${describe(wrong[0])}`,
-      );
-  });
-  for (const [name, size] of Object.entries({ rows, columns: cols })) {
-    const sizes = world().fromEach(size);
-    const rank = sizes.findIndex((other) => other !== sizes[0]);
-    if (rank > 0)
-      throw new InputError(`The matrix has ${sizes[0]} ${name} on rank 0, but ${sizes[rank]} on rank ${rank}`);
   }
 }

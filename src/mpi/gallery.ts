@@ -4,8 +4,8 @@ import { InputError } from "../runtime/errors.js";
 import { describe } from "../runtime/options.js";
 import type { Csr } from "../sparse/csr.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
-import { checkSize, DistributedMatrix, type DistributedOptions } from "./distributed-matrix.js";
-import { Layout } from "./layout.js";
+import { DistributedMatrix, type DistributedOptions } from "./distributed-matrix.js";
+import { checkSize, Layout } from "./layout.js";
 import { world } from "./world.js";
 
 /**

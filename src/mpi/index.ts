@@ -1,10 +1,12 @@
 import { world } from "./world.js";
 
 export { DistributedMatrix, type DistributedOptions } from "./distributed-matrix.js";
+export { DistributedOperator } from "./distributed-operator.js";
 export { gallery } from "./gallery.js";
 export { qr } from "./qr.js";
-export { readMatrix } from "./read.js";
-export { writeVectors } from "./write.js";
+export { readMatrix } from "./read-matrix.js";
+export { readVectors } from "./read-vectors.js";
+export { writeVectors } from "./write-vectors.js";
 
 /** The processes of one launch. */
 export interface Ranks {

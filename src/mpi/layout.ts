@@ -1,7 +1,12 @@
+import { InputError } from "../runtime/errors.js";
+import { describe } from "../runtime/options.js";
 import type { Peers } from "../runtime/run.js";
 import type { Distribution } from "../space/space.js";
 import { joinByTree } from "./tsqr.js";
 import { world } from "./world.js";
+
+/** Column numbers are 32-bit integers. */
+const LARGEST_DIMENSION = 2 ** 31 - 1;
 
 /** Consecutive rows for each rank, in the ranks' order. */
 export class Layout implements Distribution {
@@ -88,5 +93,22 @@ export class Layout implements Distribution {
 
   join(): Peers {
     return world().join();
+  }
+}
+
+/** Throws unless all ranks give the same size, and one that can be had. */
+export function checkSize(rows: number, cols: number): void {
+  world().together(() => {
+    const wrong = [rows, cols].filter((size) => !(Number.isInteger(size) && size >= 0 && size <= LARGEST_DIMENSION));
+    if (wrong.length > 0)
+      throw new InputError(
+        `A distributed matrix has 0 to ${LARGEST_DIMENSION} rows and columns, not ${describe(wrong[0])}`,
+      );
+  });
+  for (const [name, size] of Object.entries({ rows, columns: cols })) {
+    const sizes = world().fromEach(size);
+    const rank = sizes.findIndex((other) => other !== sizes[0]);
+    if (rank > 0)
+      throw new InputError(`The matrix has ${sizes[0]} ${name} on rank 0, but ${sizes[rank]} on rank ${rank}`);
   }
 }

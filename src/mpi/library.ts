@@ -33,6 +33,8 @@ const THREAD_FUNNELED = 1;
 
 export function loadLibrary(): Library {
   const koffi = loadKoffi();
+  if (!process.getBuiltinModule("node:worker_threads").isMainThread)
+    throw new InputError("ritz/mpi runs on a process's main thread only, as MPI starts and ends once a process");
   const library = bind(koffi, findLibrary(koffi));
   const launched = Number(
     environmentVariable("OMPI_COMM_WORLD_SIZE") ?? environmentVariable("PMI_SIZE") ?? library.size,

@@ -22,12 +22,7 @@ export async function qr(V: DenseMatrix, options: QrOptions = {}): Promise<QrRes
     return { ...V, data: V.data instanceof Float64Array ? V.data : Float64Array.from(V.data) };
   });
   const [layout, method] = [Layout.of(rows), options.method ?? "auto"];
-  if (
-    world()
-      .fromEach(cols)
-      .some((other) => other !== cols)
-  )
-    throw new InputError("V must have the same number of columns on every rank");
+  if (!world().isAlike(cols)) throw new InputError("V must have the same number of columns on every rank");
   if (layout.dimension < cols)
     throw new InputError(`V is ${layout.dimension}×${cols}, but qr needs no more columns than rows`);
   if (cols === 0) return { Q: zeros(rows, 0), R: zeros(0, 0), passes: 0, orthogonalityError: 0, method };

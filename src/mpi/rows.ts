@@ -1,4 +1,5 @@
 // A rank's rows of a distributed matrix, and the ways to cut them up and to move them.
+import { InputError } from "../runtime/errors.js";
 import { onHugePages } from "../runtime/huge-pages.js";
 import { type Csr, csrFromTriplets } from "../sparse/csr.js";
 import type { Layout } from "./layout.js";
@@ -17,6 +18,9 @@ export interface Coupling {
   ghosts: Int32Array;
   entries: Csr;
 }
+
+/** What a 4 GiB array of doubles holds. */
+const MOST_ENTRIES = 2 ** 29 - 1;
 
 export type AddEntry = (row: number, col: number, value: number) => void;
 
@@ -94,11 +98,23 @@ export function placeIn(list: Int32Array, value: number): number {
   return low;
 }
 
+/** One to one on 32-bit numbers. */
+export function scramble(row: number): number {
+  const mixed = Math.imul(row ^ (row >>> 16), 0x2c1b3c6d);
+  return Math.imul(mixed ^ (mixed >>> 15), 0x297a2d39) >>> 0;
+}
+
 /** Calls `visit` with each entry. `firstRow` is added to its row. */
 export function eachEntry({ rows, indptr, indices, values }: Csr, firstRow: number, visit: AddEntry): void {
   for (let row = 0; row < rows; row++) {
     for (let p = indptr[row]; p < indptr[row + 1]; p++) visit(firstRow + row, indices[p], values[p]);
   }
+}
+
+/** `count` is the most that any rank gets. */
+export function checkCapacity(count: number): void {
+  if (count > MOST_ENTRIES)
+    throw new InputError(`One rank would get ${count} entries, but it takes ${MOST_ENTRIES} at most: use more ranks`);
 }
 
 /** Sends the entries that `list` names, twice alike, to the owners of their rows. Duplicates are summed. */
@@ -107,6 +123,11 @@ export function assemble(rows: Layout, cols: Layout, list: (add: AddEntry) => vo
   list((row) => {
     lengths[rows.ownerOf(row)] += 3;
   });
+  checkCapacity(
+    world()
+      .sum(lengths.slice())
+      .reduce((most, length) => Math.max(most, length / 3)),
+  );
   const parcels = Array.from(lengths, (length) => new Float64Array(length));
   lengths.fill(0);
   list((row, col, value) => {

@@ -1,5 +1,4 @@
 import type { Site } from "../precondition/preconditioner.js";
-import { InputError } from "../runtime/errors.js";
 import { largestMagnitude } from "../space/scaling.js";
 import type { Space } from "../space/space.js";
 import { once, type Transposable, withTranspose } from "../space/transposable.js";
@@ -45,8 +44,6 @@ export class SpreadRows implements Spread, Rows {
 
   operator(space: Space, domain: Space, options: ProductOptions): Transposable {
     const { own, rows, cols } = this;
-    if (!rows.equals(space.distribution) || !cols.equals(domain.distribution))
-      throw new InputError("Distributed matrices of one problem must give each rank the same rows");
     const operator: Transposable = withTranspose((this.isHalf ? halfProduct : rowProduct)(this, space, options), () => {
       if (!this.asymmetry()) return operator;
       const turned = assemble(cols, rows, (add) =>

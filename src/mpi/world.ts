@@ -16,6 +16,8 @@ export interface Message {
 /** Votes are added, so one for `aborted` outweighs all for `timeLimit`. */
 const VOTES = { timeLimit: 1, aborted: 2 ** 26 };
 const PURPOSE = "A message";
+/** What an exchange sends at once, to all ranks together. */
+const STAGED_DOUBLES = 1 << 18;
 
 export class World {
   readonly rank: number;
@@ -35,21 +37,22 @@ export class World {
     const { library } = this;
     const { length } = values;
     const pointer = arena().allocate(8 * length + 16, PURPOSE);
-    const [buffer, request] = [arena().f64(pointer, length + 1), pointer + 8 * length + 8];
-    buffer.set(values);
-    buffer[length] = this.vote;
-    if (during) {
-      library.startSum(pointer, length + 1, request);
-      // Should this throw, MPI may still write to the buffer, which is then never freed.
-      during();
-      library.wait(request, 1);
-    } else {
-      library.sum(pointer, length + 1);
+    try {
+      const [buffer, request] = [arena().f64(pointer, length + 1), pointer + 8 * length + 8];
+      buffer.set(values);
+      buffer[length] = this.vote;
+      if (during) {
+        library.startSum(pointer, length + 1, request);
+        this.overlap(during, request, 1);
+      } else {
+        library.sum(pointer, length + 1);
+      }
+      values.set(buffer.subarray(0, length));
+      if (buffer[length] > 0) this.verdict = buffer[length] >= VOTES.aborted ? "aborted" : "timeLimit";
+      return values;
+    } finally {
+      arena().free(pointer);
     }
-    values.set(buffer.subarray(0, length));
-    if (buffer[length] > 0) this.verdict = buffer[length] >= VOTES.aborted ? "aborted" : "timeLimit";
-    arena().free(pointer);
-    return values;
   }
 
   /** Every rank's `value`, in their order. */
@@ -57,6 +60,11 @@ export class World {
     const values = new Float64Array(this.size);
     values[this.rank] = value;
     return this.sum(values);
+  }
+
+  /** Whether all ranks give the same number. */
+  isAlike(value: number): boolean {
+    return this.fromEach(value).every((other) => other === value);
   }
 
   any(condition: boolean): boolean {
@@ -71,28 +79,41 @@ export class World {
     const next = (): number => requests + library.requestBytes * posted++;
     for (const { pointer, count, rank } of incoming) library.receive(pointer, count, rank, next());
     for (const { pointer, count, rank } of outgoing) library.send(pointer, count, rank, next());
-    during?.();
-    if (posted > 0) library.wait(requests, posted);
-    arena().free(requests);
+    try {
+      this.overlap(during, requests, posted);
+    } finally {
+      arena().free(requests);
+    }
   }
 
-  /** Gives `parcels[rank]` to each rank, and returns what each gave to this one. For setting up, not for iterating. */
-  exchange(parcels: readonly ArrayLike<number>[]): Float64Array[] {
-    return withScope((scope) => {
-      const [sent, expected] = [scope.f64(this.size, PURPOSE), scope.f64(this.size, PURPOSE)];
-      sent.set(parcels.map((parcel) => parcel.length));
-      this.library.allToAll(sent.byteOffset, expected.byteOffset);
-      const [inbox, outbox] = [expected, sent].map((counts) =>
-        Array.from(counts, (count, rank) => scope.f64(rank === this.rank ? 0 : count, PURPOSE)),
-      );
-      for (const [rank, box] of outbox.entries()) if (rank !== this.rank) box.set(parcels[rank]);
-      const messages = (boxes: Float64Array[]): Message[] =>
-        boxes
-          .map((box, rank) => ({ rank, pointer: box.byteOffset, count: box.length }))
-          .filter(({ count }) => count > 0);
-      this.transfer(messages(inbox), messages(outbox));
-      return inbox.map((box, rank) => new Float64Array(rank === this.rank ? parcels[rank] : box));
-    });
+  /**
+   * Gives `parcels[rank]` to each rank, and returns what each gave to this one. Knowing their `lengths` saves a round.
+   * They pass through the arena in pieces, since it never shrinks, and since some MPIs fail on messages past 2 GiB.
+   */
+  exchange(
+    parcels: readonly ArrayLike<number>[],
+    lengths: ArrayLike<number> = this.lengthsDue(parcels),
+  ): Float64Array[] {
+    const outbox = parcels.map((parcel) => (parcel instanceof Float64Array ? parcel : new Float64Array(parcel)));
+    const inbox = outbox.map((parcel, rank) => (rank === this.rank ? parcel : new Float64Array(lengths[rank])));
+    const most = Math.ceil(STAGED_DOUBLES / this.size);
+    for (let from = 0, isMore = true; isMore; from += most) {
+      isMore = withScope((scope) => {
+        const [incoming, outgoing] = [inbox, outbox].map((boxes) =>
+          boxes.flatMap((box, rank) => {
+            const [piece, count] = [box.subarray(from, from + most), Math.min(most, box.length - from)];
+            return count > 0 && rank !== this.rank
+              ? [{ rank, piece, count, pointer: scope.allocate(8 * count, PURPOSE) }]
+              : [];
+          }),
+        );
+        for (const { piece, pointer, count } of outgoing) arena().f64(pointer, count).set(piece);
+        this.transfer(incoming, outgoing);
+        for (const { piece, pointer, count } of incoming) piece.set(arena().f64(pointer, count));
+        return [...incoming, ...outgoing].some(({ count }) => count === most);
+      });
+    }
+    return inbox;
   }
 
   /** An empty list for each rank. */
@@ -117,6 +138,24 @@ export class World {
       fail: (error) => faults.meet(error),
       leave: () => faults.endCall(),
     };
+  }
+
+  private lengthsDue(parcels: readonly ArrayLike<number>[]): Float64Array {
+    return withScope((scope) => {
+      const [sent, due] = [scope.f64(this.size, PURPOSE), scope.f64(this.size, PURPOSE)];
+      sent.set(parcels.map((parcel) => parcel.length));
+      this.library.allToAll(sent.byteOffset, due.byteOffset);
+      return due.slice();
+    });
+  }
+
+  /** MPI owns the buffers until the wait, so a throw must not get past it to whoever frees them. */
+  private overlap(work: (() => void) | undefined, requests: number, count: number): void {
+    try {
+      work?.();
+    } finally {
+      if (count > 0) this.library.wait(requests, count);
+    }
   }
 }
 

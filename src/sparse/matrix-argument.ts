@@ -10,7 +10,7 @@ import { largestMagnitude, unitScale } from "../space/scaling.js";
 import type { Space } from "../space/space.js";
 import type { Csr } from "./csr.js";
 import { SparseMatrix } from "./sparse-matrix.js";
-import { type Spread, spreadOf } from "./spread.js";
+import { checkPlacement, type Spread, spreadOf, storedSpreadOf } from "./spread.js";
 import { StoredOperator } from "./stored-operator.js";
 import { checkShape } from "./validate.js";
 
@@ -40,7 +40,7 @@ export function checkMatrix(matrix: unknown, name: string): SparseMatrix | Linea
     const operator = matrix as LinearOperator;
     if ("data" in matrix && !operator.apply) return SparseMatrix.fromDense(matrix as DenseMatrix);
     if (typeof operator.apply === "function") {
-      checkShape(operator.rows, operator.cols);
+      if (!spreadOf(operator)) checkShape(operator.rows, operator.cols);
       return operator;
     }
   }
@@ -56,7 +56,8 @@ export function loadMatrix(
   counted: boolean,
   domain: Space = space,
 ): LoadedMatrix {
-  const spread = spreadOf(matrix);
+  checkPlacement(matrix, space, domain);
+  const spread = storedSpreadOf(matrix);
   if (spread) {
     const scale = unitScale(space.largest(spread.own.values));
     return { operator: spread.operator(space, domain, { scale, scope: space.run.scope, counted }), scale, spread };

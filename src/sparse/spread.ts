@@ -1,4 +1,5 @@
 // What the front doors know of a matrix whose rows lie on several processes. ritz/mpi provides it.
+import { InputError } from "../runtime/errors.js";
 import type { Run } from "../runtime/run.js";
 import type { Scope } from "../runtime/scope.js";
 import { type Distribution, Space } from "../space/space.js";
@@ -6,12 +7,16 @@ import type { Transposable } from "../space/transposable.js";
 import { checkVectorsIn } from "../space/vectors.js";
 import type { Csr } from "./csr.js";
 
-/** Every process must make the same calls in the same order, and gets the same answers. */
-export interface Spread {
-  /** This process's rows, with global column numbers. */
-  readonly own: Csr;
+/** Where the vectors on a matrix's two sides lie. It is all that a distributed matrix-free operator tells. */
+export interface Placement {
   readonly rows: Distribution;
   readonly cols: Distribution;
+}
+
+/** A stored one. Every process must make the same calls in the same order, and gets the same answers. */
+export interface Spread extends Placement {
+  /** This process's rows, with global column numbers. */
+  readonly own: Csr;
   /** This process's part. */
   diagonal(): Float64Array;
   /** Says where the matrix differs from its transpose by more than rounding, if it does. */
@@ -29,8 +34,22 @@ interface Shaped {
 }
 
 /** @internal */
-export function spreadOf(matrix: object): Spread | undefined {
-  return (matrix as { spread?: Spread }).spread;
+export function spreadOf(matrix: object): Placement | undefined {
+  return (matrix as { spread?: Placement }).spread;
+}
+
+/** @internal */
+export function storedSpreadOf(matrix: object): Spread | undefined {
+  const spread = spreadOf(matrix);
+  return spread && "own" in spread ? (spread as Spread) : undefined;
+}
+
+/** @internal Throws on all processes, if a distributed matrix gives any of them other rows than the spaces do. */
+export function checkPlacement(matrix: object, space: Space, domain: Space): void {
+  const { rows, cols } = spreadOf(matrix) ?? {};
+  if (!rows || !cols) return;
+  if (!space.distribution || space.largest([rows.rows - space.rows, cols.rows - domain.rows]) > 0)
+    throw new InputError("Distributed matrices of one problem must give each rank the same rows");
 }
 
 /** @internal The space of a matrix's rows or columns. */

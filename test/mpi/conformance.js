@@ -5,10 +5,23 @@ import { SYMMETRIC_PRECONDITIONERS } from "../../src/eigen/preconditioning.js";
 import { convectionDiffusion } from "../../src/gallery/convection.js";
 import { ConvergenceError, eigs, eigsh, SparseMatrix, solve, svds } from "../../src/index.js";
 import { METHODS as LINEAR_METHODS } from "../../src/linear/methods/table.js";
-import { DistributedMatrix, qr } from "../../src/mpi/index.js";
+import { DistributedMatrix, DistributedOperator, qr } from "../../src/mpi/index.js";
 import { QR_METHODS } from "../../src/ortho/qr/table.js";
 import { PRECONDITIONERS } from "../../src/precondition/table.js";
-import { assertClose, distribute, dot, edgesOf, gather, partOf, rank, runCases, size, times, wave } from "./support.js";
+import {
+  assertClose,
+  distribute,
+  distributeAction,
+  dot,
+  edgesOf,
+  gather,
+  partOf,
+  rank,
+  runCases,
+  size,
+  times,
+  wave,
+} from "./support.js";
 
 const cube = convectionDiffusion([7, 7, 7], { peclet: 0 });
 const sheet = convectionDiffusion([19, 17], { peclet: 0 });
@@ -223,6 +236,39 @@ for (const method of Object.keys(QR_METHODS)) {
     }
   };
 }
+
+cases["matrix-free eigsh"] = async () => {
+  const A = distributeAction(cube.A, true);
+  await checkPairs(cube.A, A, { k: 5 }, all.slice(0, 5));
+  const halve = (x, y) => y.set(x.map((entry) => entry / 2));
+  const preconditioner = new DistributedOperator({ rows: A.localRows, cols: A.localRows, apply: halve });
+  await checkPairs(cube.A, A, { k: 2, method: "lobpcg", preconditioner }, all.slice(0, 2));
+  const [K, M] = [string(12), band(12, 12, (i, j) => (i === j ? 4 : 1) / 6)];
+  const expected = tones(12, 2).map((tone) => tone / (1 - tone / 6));
+  for (const [a, m] of [
+    [distributeAction, distribute],
+    [distribute, distributeAction],
+  ])
+    await checkPairs(K, a(K), { k: 2, M: m(M) }, expected, M);
+};
+cases["matrix-free solve and svds"] = async () => {
+  await checkSolution(sheet.A, distributeAction(sheet.A, true), { preconditioner: "polynomial" });
+  for (const method of [undefined, "bicg"]) await checkSolution(flow.A, distributeAction(flow.A), { method });
+  const slope = band(21, 20, (i, j) => (i === j ? 1 : i > j ? -1 : 0));
+  assertClose((await svds(distributeAction(slope), { k: 1 })).values, [Math.sqrt(tones(20, 20)[19])], 1e-9);
+};
+cases["matrix-free misuse"] = async () => {
+  const apply = () => {};
+  assert.throws(() => new DistributedOperator({ rows: 2, cols: 3, apply }, [rank === 0 ? 9 : 0]), /ghosts\[0\] is 9/);
+  await assert.rejects(
+    solve(distributeAction(sheet.A), partOf(Sheet, wave(Sheet.rows)), { preconditioner: "ic0" }),
+    /matrix-free/,
+  );
+  if (size === 1) return;
+  assert.throws(() => new DistributedOperator({ rows: rank, cols: size - 1 - rank, apply }), /as many columns/);
+  const M = new DistributedOperator({ rows: rank === 0 ? Sheet.rows : 0, cols: rank === 0 ? Sheet.rows : 0, apply });
+  await assert.rejects(eigsh(Sheet, { M }), /the same rows/);
+};
 
 cases["entries from any rank are summed"] = () => {
   const n = 20;

@@ -1,7 +1,7 @@
 // What the scripts that run on ranks share.
 import assert from "node:assert/strict";
 import { SparseMatrix } from "../../src/index.js";
-import { DistributedMatrix, ranks } from "../../src/mpi/index.js";
+import { DistributedMatrix, DistributedOperator, ranks } from "../../src/mpi/index.js";
 
 export const { rank, size, sum } = ranks();
 
@@ -18,6 +18,23 @@ export function distribute(whole, { withEmpty, ...options } = {}) {
   const starts = indptr.slice(first, end + 1).map((start) => start - from);
   const own = SparseMatrix.fromCSR(end - first, whole.cols, starts, indices.slice(from, to), values.slice(from, to));
   return DistributedMatrix.fromRows(own, options);
+}
+
+/** The same rows as callbacks. The ghosts are listed as they are met, and so in no order. */
+export function distributeAction(whole, withEmpty = false) {
+  const { indptr, indices, values } = whole.toCSR();
+  const [[first, end], [from, to]] = [whole.rows, whole.cols].map((n) => edgesOf(n, withEmpty).slice(rank));
+  const ghosts = [...new Set(indices.subarray(indptr[first], indptr[end]))]
+    .filter((j) => j < from || j >= to)
+    .reverse();
+  const places = indices.map((j) => (j < from || j >= to ? to - from + ghosts.indexOf(j) : j - from));
+  const eachEntry = (visit) => {
+    for (let i = first; i < end; i++)
+      for (let p = indptr[i]; p < indptr[i + 1]; p++) visit(i - first, places[p], values[p]);
+  };
+  const apply = (x, y) => eachEntry((i, j, entry) => (y[i] += entry * x[j]));
+  const applyTranspose = (x, y) => eachEntry((i, j, entry) => (y[j] += entry * x[i]));
+  return new DistributedOperator({ rows: end - first, cols: to - from + ghosts.length, apply, applyTranspose }, ghosts);
 }
 
 export const partOf = (A, whole) => whole.slice(A.firstRow, A.firstRow + A.localRows);

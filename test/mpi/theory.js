@@ -5,8 +5,11 @@ import { identity } from "../../src/dense/small.js";
 import { convectionDiffusion } from "../../src/gallery/convection.js";
 import { eigsh, SparseMatrix, solve } from "../../src/index.js";
 import { solveSmall } from "../../src/linear/small-systems.js";
-import { DistributedMatrix, gallery, qr, readMatrix, writeVectors } from "../../src/mpi/index.js";
+import { DistributedMatrix, gallery, qr, readMatrix, readVectors, writeVectors } from "../../src/mpi/index.js";
+import { Layout } from "../../src/mpi/layout.js";
+import { world } from "../../src/mpi/world.js";
 import { readMatrix as readWhole, writeMatrix } from "../../src/node/index.js";
+import { arena } from "../../src/runtime/arena.js";
 import { Run } from "../../src/runtime/run.js";
 import { Space } from "../../src/space/space.js";
 import { entryAt } from "../../src/sparse/csr.js";
@@ -182,7 +185,114 @@ cases["the partitioner cuts few edges, and vectors are written in the first orde
     const written = await readWhole(`${folder}/${name}`);
     assert.deepEqual(times(written, [1, 0]), x);
     assertClose(times(written, [0, 1]), times(whole, x), 1e-112);
+    assert.deepEqual(await readVectors(`${folder}/${name}`, origin), [own, y]);
   }
+  await assert.rejects(
+    writeVectors(
+      `${folder}/twice.npy`,
+      [own],
+      origin.map(() => 0),
+    ),
+    /every row once/,
+  );
+};
+
+cases["the partitioner balances any graph, and gathers only a small one"] = () => {
+  const [side, n] = [50, 2500];
+  const graphs = {
+    // Three strips cut 2·side edges.
+    grid: [(i) => [i % side > 0 ? i - 1 : i, i >= side ? i - side : i], 3 * side],
+    star: [() => [0], n],
+    "lone nodes": [(i) => [i], 0],
+    triangles: [(i) => [i - (i % 3), i - Number(i % 3 > 0)], 6],
+  };
+  const evenly = Layout.of;
+  for (const [name, [neighboursOf, mostCut]] of Object.entries(graphs)) {
+    const nodes = Array.from({ length: n }, (_, i) => i).filter((i) => i % size === rank);
+    const edges = nodes.flatMap((i) => neighboursOf(i).map((j) => [i, j].map((node) => (node * 1013) % n)));
+    const A = DistributedMatrix.fromTriplets(
+      n,
+      n,
+      ...[0, 1].map((k) => edges.map((edge) => edge[k])),
+      edges.map(() => 1),
+    );
+    let most = 0;
+    Layout.of = (rows) => {
+      most = Math.max(most, rows);
+      return evenly(rows);
+    };
+    const [B] = DistributedMatrix.partition(A).matrices;
+    Layout.of = evenly;
+    const [cut] = sum([B.spread.coupling.entries.indices.length]);
+    assert.ok(cut <= mostCut && B.localRows <= (1.04 * n) / size, `${name}: ${cut} edges, ${B.localRows} rows`);
+    assert.ok(most < n / 2, `${name}: a rank held ${most} nodes`);
+  }
+};
+
+cases["each rank reads its rows of vectors"] = async () => {
+  const [n, first, rows] = [11, [0, 4, 4][rank], [4, 0, 7][rank]];
+  const columns = [1, 2].map((j) => Float64Array.from({ length: n }, (_, i) => j * 100 + i));
+  const [stacked, interleaved] = [columns.flatMap((x) => [...x]), [...columns[0]].flatMap((x) => [x, x + 100])];
+  const npy = (type, order, shape, data) => {
+    const header = `{'descr': '<${type}', 'fortran_order': ${order}, 'shape': (${shape})}`;
+    return Buffer.concat([
+      Buffer.from(`\x93NUMPY\x01\0${String.fromCharCode(header.length)}\0${header}`, "latin1"),
+      Buffer.from(data.buffer),
+    ]);
+  };
+  const files = [
+    [2, npy("f4", "False", "11, 2", Float32Array.from(interleaved))],
+    [2, npy("i4", "False", "2, 11", Int32Array.from(stacked))],
+    [1, npy("f8", "False", "11,", columns[0])],
+    [2, `%%MatrixMarket matrix array real general\n2 11\n${interleaved.join("\n")}`],
+    [
+      1,
+      Buffer.concat([
+        Buffer.from(Int32Array.of(1211214, n).buffer).swap32(),
+        Buffer.from(columns[0].slice().buffer).swap64(),
+      ]),
+    ],
+  ];
+  const read = async (content, length = rows) =>
+    readVectors(await fileOf("given", (path) => writeFileSync(path, content)), length);
+  for (const [count, content] of files)
+    assert.deepEqual(
+      await read(content),
+      columns.slice(0, count).map((x) => x.slice(first, first + rows)),
+    );
+  await assert.rejects(read(files[0][1], 3), /11×2, but the vectors must have 9/);
+  await assert.rejects(read(files[0][1].subarray(0, -4)), /On rank 2: the file is cut short/);
+  await assert.rejects(read("1,2,3"), /ritz convert writes .npy/);
+};
+
+cases["a long exchange does not grow the arena"] = () => {
+  const lengthOf = (from, to) => (from === 0 ? 2 ** 18 * to : from + to);
+  const parcels = [0, 1, 2].map((to) => new Float64Array(lengthOf(rank, to)).map((_, i) => i + to));
+  const [memory, { allocate, used }] = [arena(), arena()];
+  let most = 0;
+  memory.allocate = (...request) => {
+    most = Math.max(most, memory.used + request[0] - used);
+    return allocate.apply(memory, request);
+  };
+  for (const [from, parcel] of world().exchange(parcels).entries())
+    assert.ok(parcel.length === lengthOf(from, rank) && parcel.every((entry, i) => entry === i + rank));
+  memory.allocate = allocate;
+  assert.ok(most < 2 ** 21, String(most));
+};
+
+cases["a throw leaves no message on its way"] = () => {
+  const [before, pointer] = [arena().used, arena().allocate(16, "A test")];
+  const box = arena().f64(pointer, 2).fill(rank);
+  const fail = () => assert.fail("during");
+  const [from, to] = [(rank + 1) % size, (rank + size - 1) % size];
+  assert.throws(
+    () => world().transfer([{ rank: from, pointer, count: 1 }], [{ rank: to, pointer: pointer + 8, count: 1 }], fail),
+    /during/,
+  );
+  assert.equal(box[0], from);
+  assert.throws(() => world().sum(Float64Array.of(1), fail), /during/);
+  arena().free(pointer);
+  assert.equal(arena().used, before);
 };
 
 await runCases(cases);

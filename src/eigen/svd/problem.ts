@@ -14,7 +14,7 @@ import type { Transposable } from "../../space/transposable.js";
 import { type Csr, transpose } from "../../sparse/csr.js";
 import { loadMatrix } from "../../sparse/matrix-argument.js";
 import { SparseMatrix } from "../../sparse/sparse-matrix.js";
-import { spaceOf, spreadOf } from "../../sparse/spread.js";
+import { spaceOf, storedSpreadOf } from "../../sparse/spread.js";
 import { StoredOperator } from "../../sparse/stored-operator.js";
 import { rowSweepPair, suitsRowSweep } from "./row-sweep.js";
 
@@ -108,7 +108,7 @@ function withoutLeftVectors({ forward, backward }: OperatorPair, Q: Block): Oper
 }
 
 function transposeOf(A: SparseMatrix | LinearOperator, space: Space, forward: Operator, scale: number): Operator {
-  if (spreadOf(A)) return (forward as Transposable).transposed();
+  if (storedSpreadOf(A)) return (forward as Transposable).transposed();
   if (A instanceof SparseMatrix) return new StoredOperator(space, transpose(A.csr), { scale, counted: true });
   if (typeof A.applyTranspose !== "function") {
     throw new InputError("svds needs A.applyTranspose(x, y), which writes Aᵀ·x into y, beside A.apply");

@@ -25,6 +25,14 @@ export async function readNpy(source: ByteSource): Promise<Contents> {
 }
 
 export async function readArray(source: ByteSource): Promise<NpyArray> {
+  const header = await readNpyHeader(source);
+  const count = header.shape.reduce((product, side) => product * side, 1);
+  const fault = sizeFault(0, 0, count);
+  if (fault) throw source.fault(fault);
+  return { ...header, bytes: await source.read(count * header.itemBytes, "the data") };
+}
+
+export async function readNpyHeader(source: ByteSource): Promise<Omit<NpyArray, "bytes">> {
   const start = await source.read(8, "the header");
   if (!hasMark(start, NPY_MARK)) throw new InputError("offset 0: this is not a NumPy array");
   const size = viewOf(await source.read(start[6] === 1 ? 2 : 4, "the header"));
@@ -36,13 +44,9 @@ export async function readArray(source: ByteSource): Promise<NpyArray> {
   if (dimensions === undefined || !order) throw source.fault("the header does not give the array's shape and order");
   const [, endian, kind = "?", width] = /['"]descr['"]\s*:\s*['"]([<>|=]?)([a-zA-Z])(\d*)['"]/.exec(header) ?? [];
   const shape = (dimensions.match(/\d+/g) ?? []).map(Number);
-  const count = shape.reduce((product, side) => product * side, 1);
-  const fault = sizeFault(0, 0, count);
-  if (fault) throw source.fault(fault);
   // Objects are pickled: they have no fixed size, and are never opened.
   const itemBytes = kind === "O" ? 0 : Number(width ?? 0) * (kind === "U" ? 4 : 1);
-  const bytes = await source.read(count * itemBytes, "the data");
-  return { shape, kind, itemBytes, littleEndian: endian !== ">", fortranOrder: order === "True", bytes };
+  return { shape, kind, itemBytes, littleEndian: endian !== ">", fortranOrder: order === "True" };
 }
 
 export function isNumeric({ kind }: NpyArray): boolean {

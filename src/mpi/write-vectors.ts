@@ -3,6 +3,7 @@ import { InputError } from "../runtime/errors.js";
 import { describe } from "../runtime/options.js";
 import { checkVectors } from "../space/vectors.js";
 import { Layout } from "./layout.js";
+import { lookUpOrigin } from "./lookup.js";
 import { world } from "./world.js";
 
 /** Every number takes the same room, so each rank knows where its own go. */
@@ -54,12 +55,7 @@ export async function writeVectors(path: string, vectors: readonly Float64Array[
     checkVectors(vectors, origin?.length ?? vectors[0]?.length, "vectors");
     return formatOf(path);
   });
-  if (
-    world()
-      .fromEach(vectors.length)
-      .some((count) => count !== vectors.length)
-  )
-    throw new InputError("Every rank must give the same number of vectors");
+  if (!world().isAlike(vectors.length)) throw new InputError("Every rank must give the same number of vectors");
   const layout = Layout.of(vectors[0].length);
   const header = format.header(layout.dimension, vectors.length);
   const draft = `${path}.${world()
@@ -100,15 +96,6 @@ export async function writeVectors(path: string, vectors: readonly Float64Array[
 }
 
 function restored(vectors: readonly Float64Array[], origin: Int32Array, layout: Layout): Float64Array[] {
-  const parcels = world().parcels();
-  for (const [i, row] of origin.entries())
-    parcels[layout.ownerOf(row)].push(row, ...vectors.map((vector) => vector[i]));
-  const columns = vectors.map(() => new Float64Array(layout.rows).fill(Number.NaN));
-  for (const parcel of world().exchange(parcels)) {
-    for (let p = 0; p < parcel.length; p += 1 + columns.length) {
-      for (const [j, column] of columns.entries()) column[parcel[p] - layout.firstRow] = parcel[p + 1 + j];
-    }
-  }
-  if (world().any(columns[0].some(Number.isNaN))) throw new InputError("origin must name every row once");
-  return columns;
+  const lookup = lookUpOrigin(layout, origin);
+  return vectors.map((vector) => lookup.giveBack(vector, new Float64Array(layout.rows)));
 }
