@@ -1,6 +1,6 @@
 // Builds dist/browser: the same sources with no bare imports, and with the solvers behind a worker.
 import { readFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { bundleToString, writeGenerated } from "./embed.js";
@@ -14,6 +14,22 @@ const frontDoors = () =>
     path: resolve(dirname(SOLVERS), path),
   }));
 
+/** What a browser has in place of the modules that work through koffi. */
+const WITHOUT_KOFFI = {
+  "blas.ts": "export const blasSearch = () => ({}), loadBlas = () => {};",
+  "huge-pages.ts": "export const requestHugePages = () => {}, onHugePages = (array) => array, touchSoon = () => {};",
+};
+const withoutKoffi = {
+  name: "without-koffi",
+  setup({ onLoad }) {
+    onLoad({ filter: /runtime.(blas|huge-pages)\.ts$/ }, ({ path }) => ({ contents: WITHOUT_KOFFI[basename(path)] }));
+    onLoad({ filter: /worker-source\.ts$/ }, async () => {
+      const source = await bundleToString("src/runtime/worker.ts", { plugins: [withoutKoffi] });
+      return { contents: `export const workerSource = ${JSON.stringify(source)};` };
+    });
+  },
+};
+
 /** A worker for each solver, so that a program carries only those that it calls. */
 export async function buildSolverWorkers() {
   const kernelsFromPage = {
@@ -24,7 +40,7 @@ export async function buildSolverWorkers() {
   const sources = frontDoors().map(async ({ name, path }) => {
     const contents = `import { ${name} } from ${JSON.stringify(path)}; import { serve } from "./solver-worker.js"; serve(${name});`;
     const stdin = { contents, resolveDir: dirname(SOLVERS) };
-    return [name, await bundleToString(undefined, { stdin, plugins: [kernelsFromPage] })];
+    return [name, await bundleToString(undefined, { stdin, plugins: [kernelsFromPage, withoutKoffi] })];
   });
   writeGenerated("solver-workers", Object.fromEntries(await Promise.all(sources)));
 }
@@ -58,7 +74,7 @@ export async function buildBrowser(entryPoints) {
     metafile: true,
     format: "esm",
     target: "es2022",
-    plugins: [throughWorker, namelessKernels],
+    plugins: [throughWorker, namelessKernels, withoutKoffi],
   });
   noteInputs(metafile);
 }
