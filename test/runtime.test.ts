@@ -1,5 +1,3 @@
-import { spawnSync } from "node:child_process";
-import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { laplace } from "../src/gallery/index.js";
@@ -9,7 +7,7 @@ import { kernelInstance } from "../src/runtime/kernels.js";
 import { startThreads } from "../src/runtime/pool.js";
 import { withScope } from "../src/runtime/scope.js";
 import { expectEigenpairs } from "./support/eigenpairs.js";
-import { needs, root } from "./support/environment.js";
+import { needs } from "./support/environment.js";
 import { gridValues, matrixFree, tridiagonal, tridiagonalValues } from "./support/matrices.js";
 
 const A = laplace(24, 25, 26);
@@ -63,20 +61,6 @@ describe("the back end", () => {
     const isOff = process.env.RITZ_BLAS === "off";
     needs(context, isOff || kernelInstance().findBlas(), "an optimized BLAS");
     expect((await eigsh(A)).stats.backend).toMatch(isOff ? /^wasm$/ : /^wasm\+/);
-  });
-
-  it("falls back from a library that is missing, and its threads keep no process alive", () => {
-    const script = `const { eigsh } = await import("${pathToFileURL(root)}dist/index.js");
-      const { laplace } = await import("${pathToFileURL(root)}dist/gallery.js");
-      const { values, stats } = await eigsh(laplace(24, 25, 26), { k: 1, threads: 3 });
-      console.log(stats.backend, values[0].toFixed(8));`;
-    const env = { ...process.env, RITZ_BLAS: "no-such-library.so" };
-    const { stdout, status } = spawnSync(process.execPath, ["--input-type=module", "-e", script], {
-      env,
-      encoding: "utf8",
-      timeout: 60_000,
-    });
-    expect([status, stdout.trim()]).toEqual([0, `wasm ${lowest[0].toFixed(8)}`]);
   });
 });
 

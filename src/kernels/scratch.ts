@@ -9,10 +9,10 @@ export function useScratch(pointer: usize): void {
   scratch = pointer;
 }
 
-/** Where `gemm` packs its tiles: just under 2 MiB, after a few bytes in which the BLAS is tested. */
+/** Where `gemm` packs its tiles: 2 MiB. */
 // @inline
 export function packingArea(): usize {
-  return scratch + 128;
+  return scratch;
 }
 
 // @inline

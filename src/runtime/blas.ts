@@ -1,6 +1,6 @@
 import { builtin, environmentVariable } from "./host.js";
 
-/** Optimized libraries with 32-bit integers. The reference BLAS is slower than our kernels, so it is not listed. */
+/** Optimized libraries. The reference BLAS is slower than our kernels, so it is not listed. */
 const LIBRARIES: Record<string, string[]> = {
   linux: ["libopenblas.so.0", "libopenblas.so", "libmkl_rt.so.2", "libmkl_rt.so"],
   darwin: ["/System/Library/Frameworks/Accelerate.framework/Accelerate"],
@@ -8,6 +8,10 @@ const LIBRARIES: Record<string, string[]> = {
 };
 const COLUMN_MAJOR = 102;
 const NO_TRANSPOSE = 111;
+/** A size that fills its register or stack slot reads the same to a library with integers of 32 bits or of 64. */
+const SIZE = "intptr_t";
+/** An address, with a leading dimension or a stride. */
+const ARRAY = `uintptr_t, ${SIZE}`;
 
 /** Where to look for a BLAS. Workers get the caller's copy, so that every thread binds the same library. */
 export interface BlasSearch {
@@ -33,83 +37,110 @@ export function blasSearch(from: string): BlasSearch {
   return { candidates: setting ? [setting] : (LIBRARIES[globalThis.process?.platform] ?? []), from };
 }
 
-/** The first candidate that loads and multiplies correctly. `probe` is room for twelve doubles in `memory`. */
-export function loadBlas(search: BlasSearch, memory: WebAssembly.Memory, probe: number): Blas | undefined {
-  for (const candidate of search.candidates) {
+/** The first candidate that loads and passes its tests. The WebAssembly kernels serve without one. */
+export function loadBlas({ candidates, from }: BlasSearch, memory: WebAssembly.Memory): Blas | undefined {
+  for (const path of candidates) {
     try {
-      const blas = bind(builtin?.("node:module").createRequire(search.from)("koffi"), candidate, memory);
-      if (multipliesCorrectly(blas, memory, probe)) return blas;
-    } catch {
-      // Both koffi and the library are optional: the WebAssembly kernels serve without them.
+      return onOneThread(() => bind(builtin?.("node:module").createRequire(from)("koffi"), path, memory));
+    } catch (error) {
+      if (path === environmentVariable("RITZ_BLAS"))
+        console.warn(`ritz: the BLAS ${path} is ignored: ${(error as Error).message.split("\n")[0]}`);
     }
   }
   return undefined;
 }
 
 type Koffi = typeof import("koffi");
-type Library = ReturnType<Koffi["load"]>;
 
 function bind(koffi: Koffi, path: string, memory: WebAssembly.Memory): Blas {
-  const library = loadSingleThreaded(koffi, path);
-  // A shared memory never moves, so its address is taken once.
-  const base = Number(koffi.address(new Uint8Array(memory.buffer, 0, 1)));
-  const at = (pointer: number): number => base + (pointer >>> 0);
+  const library = koffi.load(path);
+  prepareForThreads(library);
   const dgemm = library.func(
-    "void cblas_dgemm(int, int, int, int, int, int, double, uintptr_t, int, uintptr_t, int, double, uintptr_t, int)",
+    `void cblas_dgemm(int, int, int, ${SIZE}, ${SIZE}, ${SIZE}, double, ${ARRAY}, ${ARRAY}, double, ${ARRAY})`,
   );
-  const dcopy = library.func("void cblas_dcopy(int, uintptr_t, int, uintptr_t, int)");
-  return {
-    copy: (count, from, to) => dcopy(count, from, 1, to, 1),
-    addressOf: (array) => Number(koffi.address(array)),
-    name: /openblas|mkl|accelerate/i.exec(path)?.[0].toLowerCase() ?? "blas",
-    gemm: (ta, tb, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc) =>
-      dgemm(
-        COLUMN_MAJOR,
-        NO_TRANSPOSE + ta,
-        NO_TRANSPOSE + tb,
-        m,
-        n,
-        k,
-        alpha,
-        at(a),
-        lda,
-        at(b),
-        ldb,
-        beta,
-        at(c),
-        ldc,
-      ),
+  const dcopy = library.func(`void cblas_dcopy(${SIZE}, ${ARRAY}, ${ARRAY})`);
+  const addressOf: Blas["addressOf"] = (array) => Number(koffi.address(array));
+  // Neither a shared memory nor a large array ever moves, so its address is taken once.
+  const workingIn = (array: ArrayBufferView): Blas => {
+    const base = addressOf(array);
+    const at = (pointer: number): number => base + (pointer >>> 0);
+    return {
+      name: /openblas|mkl|accelerate/i.exec(path)?.[0].toLowerCase() ?? "blas",
+      gemm: (ta, tb, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc) =>
+        dgemm(
+          COLUMN_MAJOR,
+          NO_TRANSPOSE + ta,
+          NO_TRANSPOSE + tb,
+          m,
+          n,
+          k,
+          alpha,
+          at(a),
+          lda,
+          at(b),
+          ldb,
+          beta,
+          at(c),
+          ldc,
+        ),
+      copy: (count, from, to) => dcopy(count, from, 1, to, 1),
+      addressOf,
+    };
   };
+  if (!computesCorrectly(workingIn)) throw new Error("its results are wrong");
+  return workingIn(new Uint8Array(memory.buffer, 0, 1));
 }
 
 /** Our pool gives each chunk one thread. A library's own threads would compete with it and change the bits. */
-function loadSingleThreaded(koffi: Koffi, path: string): Library {
-  // These are read as the library loads, before there is a function to call.
+function onOneThread<Result>(firstUse: () => Result): Result {
+  // These are read once, as the library loads or is first called.
   const names = ["OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"];
   const saved = names.map((name) => process.env[name]);
-  let library: Library;
   try {
     for (const name of names) process.env[name] = "1";
-    library = koffi.load(path);
+    return firstUse();
   } finally {
     names.forEach((name, i) => {
       if (saved[i] === undefined) delete process.env[name];
       else process.env[name] = saved[i];
     });
   }
-  for (const setter of ["openblas_set_num_threads", "MKL_Set_Num_Threads"]) {
-    try {
-      library.func(`void ${setter}(int)`)(1);
-    } catch {
-      // A library has one of the two at most.
-    }
-  }
-  return library;
 }
 
-function multipliesCorrectly(blas: Blas, memory: WebAssembly.Memory, probe: number): boolean {
-  const numbers = new Float64Array(memory.buffer, probe, 12);
-  numbers.set([1, 2, 3, 4, 5, 6, 7, 8, 0, 0, 0, 0]);
-  blas.gemm(0, 0, 2, 2, 2, 1, probe, 2, probe + 32, 2, 0, probe + 64, 2);
-  return numbers.subarray(8).join() === "23,34,31,46";
+function prepareForThreads(library: ReturnType<Koffi["load"]>): void {
+  const callIfPresent = (signature: string, ...args: number[]): unknown => {
+    try {
+      return library.func(signature)(...args);
+    } catch {
+      return undefined;
+    }
+  };
+  callIfPresent("void openblas_set_num_threads(int)", 1);
+  callIfPresent("void MKL_Set_Num_Threads(int)", 1);
+  // Without locks, an OpenBLAS that has no threads of its own gives two callers the same buffer.
+  if (
+    callIfPresent("int openblas_get_parallel()") === 0 &&
+    !String(callIfPresent("const char *openblas_get_config()")).includes("USE_LOCKING")
+  ) {
+    throw new Error("it is not built to be called from several threads");
+  }
+}
+
+/** Copies u·vᵀ and squares it under each pair of transposes, at an order that fills a library's tiles and leaves an edge. */
+function computesCorrectly(workingIn: (array: ArrayBufferView) => Blas): boolean {
+  const n = 19;
+  const sides = [1, 5].map((step) => Array.from({ length: n }, (_, i) => 1 + ((step * i) % n)));
+  const outer = (left: number, right: number, p: number): number => sides[left][p % n] * sides[right][(p / n) | 0];
+  const numbers = new Float64Array(2 * n * n);
+  const [blas, C] = [workingIn(numbers), numbers.subarray(n * n)];
+  for (let p = 0; p < C.length; p++) C[p] = outer(0, 1, p);
+  blas.copy(C.length, blas.addressOf(C), blas.addressOf(numbers));
+  return [0, 1, 2, 3].every((form) => {
+    const [ta, tb, beta] = [form & 1, form >> 1, form & 1];
+    // With beta = 0, the result's old entries must not be read.
+    C.fill(beta || Number.NaN);
+    blas.gemm(ta, tb, n, n, n, 2, 0, n, 0, n, beta, C.byteOffset, n);
+    const inner = sides[1 - ta].reduce((sum, entry, i) => sum + entry * sides[tb][i], 0);
+    return C.every((entry, p) => entry === 2 * inner * outer(ta, 1 - tb, p) + beta);
+  });
 }

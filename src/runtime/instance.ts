@@ -39,8 +39,7 @@ export class KernelInstance {
   }
 
   findBlas(): Blas | null {
-    const { search, memory, scratch } = this.setup;
-    if (this.blas === undefined) this.blas = loadBlas(search, memory, scratch) ?? null;
+    if (this.blas === undefined) this.blas = loadBlas(this.setup.search, this.setup.memory) ?? null;
     return this.blas;
   }
 }

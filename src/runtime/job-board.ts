@@ -12,6 +12,8 @@ const LANES = 2;
 const FINISHED = LINE;
 const FAILED = LINE + 1;
 const TICKETS = 2 * LINE;
+/** Set while a worker may hold chunks that it has not reported. */
+const BUSY = TICKETS + LINE / 2;
 const COUNTERS = TICKETS + MAX_THREADS * LINE;
 
 const KERNEL = 0;
@@ -22,6 +24,8 @@ const ARGUMENTS = 4;
 
 /** About a fifth of a millisecond: enough to bridge the steps of a solver, little to lose on a busy machine. */
 const SPINS = 20_000;
+/** Milliseconds of waiting between two looks for a dead worker. */
+const PATIENCE = 50;
 
 type ChunkKernel = (chunk: number, ...args: number[]) => void;
 
@@ -39,15 +43,23 @@ export class JobBoard {
   private readonly indexOf: Map<string, number>;
   private readonly memory: WebAssembly.Memory;
   private readonly mayWait = !isPage();
+  /** Whether a worker has stopped for good. It must answer without the event loop, which is waiting for the job. */
+  private readonly hasDied: ((thread: number) => boolean) | undefined;
   private pages = 0;
 
-  constructor(kernels: Kernels, memory: WebAssembly.Memory, buffer?: SharedArrayBuffer) {
+  constructor(
+    kernels: Kernels,
+    memory: WebAssembly.Memory,
+    buffer?: SharedArrayBuffer,
+    hasDied?: (thread: number) => boolean,
+  ) {
     this.buffer = buffer ?? new SharedArrayBuffer(4 * COUNTERS + 8 * (ARGUMENTS + MAX_ARGUMENTS));
     this.counters = new Int32Array(this.buffer, 0, COUNTERS);
     this.job = new Float64Array(this.buffer, 4 * COUNTERS);
     this.table = Object.values(kernels);
     this.indexOf = new Map(Object.keys(kernels).map((name, index) => [name, index]));
     this.memory = memory;
+    this.hasDied = hasDied;
   }
 
   /** Posts a job, takes part in it, and returns when every chunk is done. */
@@ -59,7 +71,7 @@ export class JobBoard {
     job[ARGUMENT_COUNT] = args.length;
     for (let i = 0; i < args.length; i++) job[ARGUMENTS + i] = args[i];
     counters[LANES] = lanes;
-    counters[FINISHED] = 0;
+    counters[FINISHED] = counters[FAILED] = 0;
     for (let lane = 0; lane < lanes; lane++) {
       const tickets = laneStart(lane + 1, lanes, chunks) - laneStart(lane, lanes, chunks);
       Atomics.store(counters, TICKETS + lane * LINE, tickets);
@@ -69,13 +81,22 @@ export class JobBoard {
 
     this.takeChunks(0);
     for (let spins = 0, done = 0; done < chunks; done = Atomics.load(counters, FINISHED)) {
+      if (++spins <= SPINS || !this.mayWait) continue;
       // A worker that lost its core needs this one.
-      if (++spins > SPINS && this.mayWait) Atomics.wait(counters, FINISHED, done, 1);
+      Atomics.wait(counters, FINISHED, done, 1);
+      // A chunk that is half done cannot be done again, as most kernels work in place.
+      if (spins % PATIENCE === 0 && this.isAbandoned(chunks))
+        throw new Error("One of ritz's threads died in the middle of its work. The call can be made again");
     }
-    if (counters[FAILED] !== 0) {
-      counters[FAILED] = 0;
-      throw new Error(`The kernel ${kernel} failed`);
+    if (counters[FAILED] !== 0) throw new Error(`The kernel ${kernel} failed`);
+  }
+
+  /** With every ticket taken, the job cannot end once none but dead workers hold chunks. */
+  private isAbandoned(chunks: number): boolean {
+    for (let thread = 1; thread < MAX_THREADS; thread++) {
+      if (Atomics.load(this.counters, BUSY + thread * LINE) && !this.hasDied?.(thread)) return false;
     }
+    return Atomics.load(this.counters, FINISHED) < chunks;
   }
 
   /** A worker's whole life. */
@@ -84,7 +105,9 @@ export class JobBoard {
     for (;;) {
       const seen = Atomics.load(counters, POSTED);
       const invited = thread < counters[LANES];
+      Atomics.store(counters, BUSY + thread * LINE, 1);
       if (invited) this.takeChunks(thread);
+      Atomics.store(counters, BUSY + thread * LINE, 0);
       for (let spins = invited ? 0 : SPINS; Atomics.load(counters, POSTED) === seen; spins++) {
         if (spins < SPINS) continue;
         Atomics.add(counters, SLEEPERS, 1);
@@ -106,9 +129,9 @@ export class JobBoard {
       while (Atomics.load(counters, slot) > 0) {
         const ticket = Atomics.sub(counters, slot, 1);
         if (ticket <= 0) break;
-        args ??= this.readJob();
-        args[0] = laneStart(lane + 1, counters[LANES], job[CHUNKS]) - ticket;
         try {
+          args ??= this.readJob();
+          args[0] = laneStart(lane + 1, counters[LANES], job[CHUNKS]) - ticket;
           Reflect.apply(this.table[job[KERNEL]], undefined, args);
         } catch {
           counters[FAILED] = 1;

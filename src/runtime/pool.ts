@@ -1,6 +1,7 @@
 import type { Kernels } from "../generated/kernel-signatures.js";
 import { workerSource } from "../generated/worker-source.js";
 import { arena } from "./arena.js";
+import { OutOfMemory } from "./errors.js";
 import { openExitGate } from "./exit-gate.js";
 import { builtin, hasThreads, scriptUrl } from "./host.js";
 import { SCRATCH_BYTES } from "./instance.js";
@@ -20,6 +21,10 @@ let board: JobBoard | undefined;
 let exitGate: Int32Array | undefined;
 let url: string | undefined;
 let workers = 0;
+/** Enough for accidents, and an end to it where every worker dies as it starts. */
+let replacementsLeft = 16;
+/** For each of Node's workers, a port whose other end closes with that thread. */
+const lifelines: { postMessage(message: unknown): unknown }[] = [];
 
 /**
  * Calls `kernel(chunk, ...args)` for every chunk, on up to `threads` threads, and returns when all are done.
@@ -44,21 +49,24 @@ export function parallel<Name extends keyof Kernels>(
 /** Starts workers until there are `threads` with the caller's. Call it early to hide their start behind other work. */
 export function startThreads(threads: number): JobBoard | undefined {
   if (!hasThreads()) return undefined;
-  board ??= new JobBoard(kernels(), arena().memory);
-  while (workers + 1 < Math.min(threads, MAX_THREADS)) startWorker(board, ++workers);
+  board ??= new JobBoard(kernels(), arena().memory, undefined, hasDied);
+  try {
+    for (; workers + 1 < Math.min(threads, MAX_THREADS); workers++) startWorker(board, workers + 1);
+  } catch (error) {
+    // A later job starts the workers for which the arena has no room now.
+    if (!(error instanceof OutOfMemory)) throw error;
+  }
   return board;
 }
 
 function startWorker({ buffer }: JobBoard, thread: number): void {
   const instance = kernelInstance();
+  const scratch = arena().allocate(SCRATCH_BYTES, "A thread's scratch space");
+  launch({ ...instance.setup, scratch, board: buffer, thread, hasBlas: instance.findBlas() !== null });
+}
+
+function launch(setup: WorkerSetup): void {
   try {
-    const setup: WorkerSetup = {
-      ...instance.setup,
-      scratch: arena().allocate(SCRATCH_BYTES, "A thread's scratch space"),
-      board: buffer,
-      thread,
-      hasBlas: instance.findBlas() !== null,
-    };
     (builtin ? startInNode : startInBrowser)(setup);
   } catch {
     // The caller's thread takes the chunks of a worker that never starts.
@@ -67,11 +75,21 @@ function startWorker({ buffer }: JobBoard, thread: number): void {
 
 function startInNode(setup: WorkerSetup): void {
   exitGate ??= openExitGate();
-  const { Worker } = process.getBuiltinModule("node:worker_threads");
+  const { Worker, MessageChannel } = process.getBuiltinModule("node:worker_threads");
   // The host's loaders and preloads are not ours to run again.
   const env = { ...process.env, NODE_OPTIONS: "" };
-  const workerData = { ...setup, exitGate };
-  new Worker(workerSource, { eval: true, workerData, execArgv: [], env }).on("error", () => {}).unref();
+  const { port1, port2: lifeline } = new MessageChannel();
+  lifelines[setup.thread] = port1;
+  const workerData = { ...setup, exitGate, lifeline };
+  new Worker(workerSource, { eval: true, workerData, transferList: [lifeline], execArgv: [], env })
+    .on("error", () => {})
+    .on("exit", (code) => code !== 0 && replacementsLeft-- > 0 && launch(setup))
+    .unref();
+}
+
+/** Node returns false for a message that nobody can receive. A browser's worker does not die alone. */
+function hasDied(thread: number): boolean {
+  return lifelines[thread]?.postMessage(0) === false;
 }
 
 function startInBrowser(setup: WorkerSetup): void {
