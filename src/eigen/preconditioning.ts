@@ -142,6 +142,7 @@ export class Preconditioning {
           addMatrices(sign * A.scale, A.entries as typeof mass, -sign * shift * (M?.scale ?? 1), mass),
           1,
           scope,
+          { isSymmetric: true },
         )
       : {
           operator: withTranspose(linearCombination(sign, A.operator, -sign * shift, M?.operator)),

@@ -1,13 +1,16 @@
 // What `"auto"` tries, in order. A cheap plan goes first and hands over as soon as its own rate of convergence shows that a
 // stronger one would repay its setup. All choices rest on counts, never on a clock.
+import { singlePolynomial } from "../precondition/single-polynomial.js";
 import type { Steps } from "../runtime/driver.js";
+import { OutOfMemory } from "../runtime/errors.js";
+import type { Scope } from "../runtime/scope.js";
 import type { Csr } from "../sparse/csr.js";
 import type { Plan } from "./formulation.js";
 import { factorFlops } from "./methods/direct.js";
 import { METHODS, type MethodName } from "./methods/table.js";
 import type { Finding } from "./monitor.js";
 import type { SolveOptions } from "./options.js";
-import type { Coefficients } from "./problem.js";
+import { type Coefficients, seemsSymmetric } from "./problem.js";
 
 export interface Candidate extends Plan {
   /** Asked when its turn comes, with what the failures so far have shown. */
@@ -20,26 +23,62 @@ const ROWS_WORTH_MULTIGRID = 20_000;
 const CHEAP_FLOPS_PER_ENTRY = { symmetric: 40_000, general: 2000 };
 
 const PRODUCTS_WORTH_A_SETUP = 600;
-const ROWS_WORTH_A_POLYNOMIAL = 100_000;
+/** A product in float32, with no other pass beside it, costs about this share of an iteration. */
+const SINGLE_SHARE = 0.25;
+const ROWS_WORTH_AN_OPENING = 50_000;
 
 const isDefinite = (findings: ReadonlySet<Finding>): boolean => !findings.has("indefinite");
 
-export function candidates(matrix: Coefficients, options: SolveOptions, columns: number): Candidate[] {
+/** Each plan is worked out only when those before it have failed. */
+export function* candidates(matrix: Coefficients, options: SolveOptions, columns: number): Generator<Candidate> {
   const { method = "auto", preconditioner = "auto" } = options;
-  if (method !== "auto")
-    return preconditioner === "auto" ? preconditionersFor(method, matrix, options) : [{ method, preconditioner }];
+  if (method !== "auto") {
+    yield* preconditioner === "auto" ? preconditionersFor(method, matrix, options) : [{ method, preconditioner }];
+    return;
+  }
+  const scope = matrix.space.run.scope.child();
+  const isFree = preconditioner === "auto" && !options.equilibrate && options.side !== "split";
+  const first = isFree ? opening(matrix, columns, scope) : undefined;
+  if (first) yield first;
+  scope.release();
+  yield* ladderFor(matrix, options, columns, first !== undefined);
+}
+
+/**
+ * A large matrix that two products show to be symmetric goes to conjugate gradients before its entries are compared.
+ * The true residual judges the outcome as ever, and the plans that follow do compare them.
+ */
+function opening(matrix: Coefficients, columns: number, scope: Scope): Plan | undefined {
+  const { space, domain, stored, operator } = matrix;
+  if (!stored || space !== domain || space.rows < ROWS_WORTH_AN_OPENING || !seemsSymmetric(operator)) return undefined;
+  const built = unlessFull(() => singlePolynomial({ space, scope, subject: matrix }));
+  if (!built) return diagonalRange(matrix)[0] > 0 ? firstConjugate(matrix, columns) : undefined;
+  const patience = PRODUCTS_WORTH_A_SETUP / (SINGLE_SHARE * built.degree * Math.sqrt(columns));
+  return { method: "cg", preconditioner: "polynomial", built, patience };
+}
+
+function unlessFull<Result>(make: () => Result): Result | undefined {
+  try {
+    return make();
+  } catch (error) {
+    if (error instanceof OutOfMemory) return undefined;
+    throw error;
+  }
+}
+
+function ladderFor(matrix: Coefficients, options: SolveOptions, columns: number, hasOpened: boolean): Candidate[] {
+  const { preconditioner = "auto" } = options;
   const ladder =
     matrix.space !== matrix.domain
       ? rectangular(matrix)
       : matrix.stored
-        ? stored(matrix, columns)
+        ? stored(matrix, columns, hasOpened)
         : matrix.spread
           ? distributed(matrix)
           : matrixFree(matrix);
   const usable = ladder.filter(
     (plan) =>
-      !(options.deflate && plan.method === "direct") &&
-      !(options.side === "split" && (plan.preconditioner === "amg" || plan.preconditioner === "polynomial")),
+      !(options.deflate && plan.method === "direct") && !(options.side === "split" && plan.preconditioner === "amg"),
   );
   if (preconditioner === "auto") return usable;
   // With the preconditioner fixed, each method has one turn.
@@ -72,7 +111,12 @@ function preconditionersFor(method: MethodName, matrix: Coefficients, options: S
   ];
 }
 
-function stored(matrix: Coefficients, columns: number): Candidate[] {
+function firstConjugate(matrix: Coefficients, columns: number): Plan {
+  const patience = PRODUCTS_WORTH_A_SETUP / Math.sqrt(columns);
+  return { method: "cg", preconditioner: diagonalScaling(matrix), patience };
+}
+
+function stored(matrix: Coefficients, columns: number, hasOpened: boolean): Candidate[] {
   const entries = matrix.stored?.entries as () => Csr;
   const symmetric = matrix.symmetric();
   const direct: Candidate = { method: "direct", preconditioner: "none" };
@@ -96,7 +140,7 @@ function stored(matrix: Coefficients, columns: number): Candidate[] {
   const definite = (findings: ReadonlySet<Finding>): boolean => mayBeDefinite && isDefinite(findings);
   const suitsMultigrid = (): boolean => matrix.space.rows >= ROWS_WORTH_MULTIGRID && isLaplacianLike(entries());
   return [
-    { ...firstConjugate(matrix, columns), when: definite },
+    { ...firstConjugate(matrix, columns), when: (findings) => !hasOpened && definite(findings) },
     { method: "cg", preconditioner: "amg", patience: 200, when: (findings) => definite(findings) && suitsMultigrid() },
     { method: "minres", preconditioner: scaling, patience: 1000, when: (findings) => !definite(findings) },
     { ...direct, when: isCheap },
@@ -114,16 +158,6 @@ function stored(matrix: Coefficients, columns: number): Candidate[] {
     },
     { method: "minres", preconditioner: "none" },
   ];
-}
-
-/** On a large stencil, a product costs no more than the rest of an iteration, so a polynomial saves passes over memory. */
-function firstConjugate(matrix: Coefficients, columns: number): Plan {
-  const [preconditioner, { rows }] = [diagonalScaling(matrix), matrix.space];
-  const products = PRODUCTS_WORTH_A_SETUP / Math.sqrt(columns);
-  const isStencil = preconditioner === "none" && rows >= ROWS_WORTH_A_POLYNOMIAL && matrix.operator.cost <= 8 * rows;
-  return isStencil
-    ? { method: "cg", preconditioner: "polynomial", patience: products / 4 }
-    : { method: "cg", preconditioner, patience: products };
 }
 
 /** No factor can be had, so the last resorts are Schwarz preconditioners. */

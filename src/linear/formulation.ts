@@ -22,6 +22,8 @@ import type { Deflation } from "./projections.js";
 export interface Plan {
   method: MethodName;
   preconditioner: "none" | PreconditionerChoice | Matrix;
+  /** That preconditioner, where choosing the plan has already built it. */
+  built?: Preconditioner;
   /** As `Watch.patience`. */
   patience?: number;
 }
@@ -104,6 +106,7 @@ function* approximateInverse(
     const built = inverse(site, options);
     return { M: "next" in built ? yield* built : built, unit: 1 };
   }
+  if (plan.built) return { M: plan.built, unit: 1 };
   if (preconditioner === "none") return { M: undefined, unit: options.equilibrate ? 1 : matrix.scale };
   if (isGiven(preconditioner)) {
     const { M, scale } = loadGiven(site, preconditioner);

@@ -40,7 +40,7 @@ export function loadCoefficients(
     const { values, indptr, indices } = matrix.csr;
     const sign = mayNegate && indptr[1] > 0 && indices[0] === 0 && values[0] < 0 ? -1 : 1;
     const scale = sign * unitScale(space.largest(values));
-    const subject = storedSubject(space, matrix.csr, scale, space.run.scope, domain, counted);
+    const subject = storedSubject(space, matrix.csr, scale, space.run.scope, { domain, counted });
     return withNorm({ ...subject, space, domain, scale, transposable: () => true });
   }
   const { operator: forward, scale, spread } = loadMatrix(space, matrix, name, counted, domain);
@@ -87,7 +87,7 @@ function withNorm(coefficients: Omit<Coefficients, "norm">): Coefficients {
 }
 
 /** Compares xᵀ·A·y with yᵀ·A·x for random x and y. */
-function seemsSymmetric(A: Operator): boolean {
+export function seemsSymmetric(A: Operator): boolean {
   const { space } = A;
   return withScope((scope) => {
     const [X, Y] = [space.block(2, scope), space.block(2, scope)];

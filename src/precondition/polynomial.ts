@@ -1,6 +1,6 @@
 // A Chebyshev polynomial of the Jacobi-scaled matrix. It takes no global sums. Johnson, Micchelli and Paul, "Polynomial
 // preconditioners for conjugate gradient calculations", 1983.
-import { applyRecurrence, type Operator, type RecurrenceStep } from "../space/operator.js";
+import { applyRecurrence, compose, type Operator, type RecurrenceStep } from "../space/operator.js";
 import { diagonalOperator, productOf, type Transposable, withTranspose } from "../space/transposable.js";
 import { scaleEntries } from "../sparse/rows.js";
 import { safeDiagonal } from "./jacobi.js";
@@ -30,9 +30,14 @@ function isConstant(diagonal: Float64Array): boolean {
   return diagonal[0] > 0;
 }
 
+/** A little more than the largest eigenvalue of M·A. */
+export function largestEigenvalue(A: Operator, M: Operator | undefined, symmetric: boolean = true): number {
+  const ritz = symmetric ? sampledInterval(A, M, ESTIMATE_STEPS) : undefined;
+  return SAFETY * (ritz?.[1] ?? 1.1 * largestStretch(M ? compose(M, A) : A, ESTIMATE_STEPS)) || 1;
+}
+
 function approximateInverse(A: Transposable, symmetric: boolean, degree: number): Transposable {
-  const ritz = symmetric ? sampledInterval(A, undefined, ESTIMATE_STEPS) : undefined;
-  const high = SAFETY * (ritz?.[1] ?? 1.1 * largestStretch(A, ESTIMATE_STEPS)) || 1;
+  const high = largestEigenvalue(A, undefined, symmetric);
   // The polynomial evens out what it can reach, and the Krylov method deals with the few eigenvalues below.
   const steps = inverseSteps([high / (degree + 1) ** 2, high], degree);
   const of = (B: Operator): Operator => ({

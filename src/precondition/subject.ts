@@ -19,17 +19,27 @@ export interface Subject {
   symmetric(): boolean;
 }
 
-/** `scale`·`matrix`, whose rows lie in `space` and whose columns in `domain`. */
+export interface SubjectOptions {
+  /** Where its columns lie. Default: where its rows do. */
+  domain?: Space;
+  /** Whether its products count in `stats.products`. Default true. */
+  counted?: boolean;
+  /** Spares comparing the entries, where the answer is known. */
+  isSymmetric?: boolean;
+}
+
+/** `scale`·`matrix`, whose rows lie in `space`. */
 export function storedSubject(
   space: Space,
   matrix: Csr,
   scale: number,
   scope: Scope,
-  domain: Space = space,
-  counted: boolean = true,
+  { domain = space, counted = true, isSymmetric }: SubjectOptions = {},
 ): Subject {
   const options = { scale, scope, counted };
-  const symmetric = once(() => matrix.rows === matrix.cols && (isExactlySymmetric(matrix) || !findAsymmetry(matrix)));
+  const symmetric = once(
+    () => isSymmetric ?? (matrix.rows === matrix.cols && (isExactlySymmetric(matrix) || !findAsymmetry(matrix))),
+  );
   const operator: Transposable = withTranspose(new StoredOperator(space, matrix, options), () =>
     symmetric() ? operator : new StoredOperator(domain, transpose(matrix), options),
   );

@@ -244,6 +244,6 @@ function* normalPreconditioner(
   const normal = canonicalize(multiplySparse(Ct, C, run.threads));
   const lifted = addMatrices(1, normal, 1, diagonalMatrix(diagonalOf(normal).map((entry) => LIFT * entry || 1)));
   const [{ space }, { scope }] = [backward, run];
-  const site = { space, scope, subject: storedSubject(space, lifted, 1, scope, space, false) };
+  const site = { space, scope, subject: storedSubject(space, lifted, 1, scope, { counted: false, isSymmetric: true }) };
   return yield* run.during("precondition", buildPreconditioner(site, { name: "ict", drop: DROP }));
 }

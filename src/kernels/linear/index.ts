@@ -1,2 +1,3 @@
 export * from "./conjugate";
 export * from "./powers";
+export * from "./single-band";
