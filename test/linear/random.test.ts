@@ -1,105 +1,65 @@
-// Any mix of options on any kind of matrix ends in a true answer or in one of the two documented errors.
-import fc from "fast-check";
-import { expect, test } from "vitest";
-import { ConvergenceError, InputError, solve } from "../../src/index.js";
-import { METHODS } from "../../src/linear/methods/table.js";
-import { PRECONDITIONERS } from "../../src/precondition/table.js";
-import { arena } from "../../src/runtime/arena.js";
-import {
-  entriesOf,
-  fromEntries,
-  laplacian,
-  matrixFree,
-  norm,
-  sequence,
-  times,
-  transposed,
-} from "../support/matrices.js";
-import { randomStream } from "../support/random.js";
-import { noise, ones, residualOf } from "./support.js";
+import { solve } from "../../src/index.js";
+import { atMost, denseTimes, differentialTest, inForm, SCALES } from "../support/differential.js";
+import { leastSquares, singularValues } from "../support/lapack.js";
+import { norm } from "../support/matrices.js";
+import { randomVector } from "../support/random.js";
+import { randomSystem } from "./random-problems.js";
+import { difference, ones } from "./support.js";
 
-const KINDS = ["definite", "dominant", "singular", "indefinite", "general", "graded"];
-/** These converge on a definite matrix whatever its condition, and whatever definite preconditioner they have. */
-const SURE = [
-  "auto",
-  "cg",
-  "cg-single-reduction",
-  "cg-pipelined",
-  "cg-three-term",
-  "block-cg",
-  "seed-cg",
-  "lanczos",
-  "minres",
-  "symmlq",
-  "direct",
-];
+const SHIFTS = [0, -0.01, -3];
+const RANK_CUT = 1e-11;
+const scaled = (vector, factor) => Float64Array.from(vector, (entry) => entry * factor);
+const shifted = (A, shift) => ({ ...A, data: A.data.map((a, at) => (at % (A.rows + 1) === 0 ? a - shift : a)) });
 
-function randomMatrix(kind, n, random) {
-  const edges = sequence(3 * n, (t) => [t % n, t < n ? Math.floor(t * random()) : Math.floor(n * random())]);
-  const graph = entriesOf(laplacian(n, edges));
-  const plus = (entry) => sequence(n, (i) => [i, i, entry(i)]);
-  const uneven = graph.map(([i, j, value]) => [i, j, i === j ? value : value * random()]);
-  const entries = {
-    definite: () => [...graph, ...plus(() => 0.01 + random())],
-    dominant: () => [...uneven, ...plus(() => 1)],
-    singular: () => graph,
-    indefinite: () => [...graph, ...plus(() => -8 * random())],
-    general: () => [...uneven, ...plus(() => -8 * random())],
-    graded: () => [...uneven, ...plus(() => 1)].map(([i, j, value]) => [i, j, value * 10 ** ((i % 9) - (j % 4))]),
-  };
-  return fromEntries(n, entries[kind]());
+/** x meets the criterion, and is as near to LAPACK's solution as that implies. */
+function checkSolution(A, b, x, reported, { tol, criterion }, isShortest) {
+  const values = singularValues(A);
+  const [size, least] = [values[0], values.findLast((value) => value > RANK_CUT * values[0])];
+  const r = difference(b, denseTimes(A, x));
+  const rounding = 2e-15 * (size * norm(x) + norm(b));
+  atMost("The error of the reported residual", Math.abs(reported * norm(b) - norm(r)), rounding);
+
+  if (criterion === "componentwise") {
+    const bound = denseTimes({ ...A, data: A.data.map(Math.abs) }, x.map(Math.abs));
+    for (const [i, entry] of r.entries())
+      atMost("A residual's entry", Math.abs(entry), 1.001 * tol * (bound[i] + Math.abs(b[i])));
+  } else if (A.rows === A.cols || norm(denseTimes(A, r, true)) > size * (tol * norm(r) + rounding)) {
+    atMost("The residual", norm(r), tol * (norm(b) + (criterion === "normwise" ? size * norm(x) : 0)) + rounding);
+  }
+
+  const exact = leastSquares(A, b, RANK_CUT);
+  const error = difference(x, exact);
+  const allowed = A.rows === A.cols ? norm(r) : tol * Math.max(norm(b), (size / least) * norm(r));
+  const slack = 100 * (rounding + (1e-15 * size * norm(r)) / least);
+  atMost("The distance of A·x from LAPACK's", norm(denseTimes(A, error)), allowed + slack);
+  if (isShortest) atMost("The distance from LAPACK's solution", norm(error), (allowed + slack) / least);
 }
 
-const sometimes = (...values) => fc.oneof({ weight: 3, arbitrary: fc.constant(undefined) }, fc.constantFrom(...values));
-const problems = fc.record({
-  kind: fc.constantFrom(...KINDS),
-  n: fc.oneof(fc.integer({ min: 1, max: 12 }), fc.integer({ min: 90, max: 140 })),
-  seed: fc.nat(1e6),
-  columns: fc.constantFrom(1, 1, 3),
-  extra: sometimes("free", "start", "subspace"),
-  options: fc.record({
-    method: fc.constantFrom("auto", ...Object.keys(METHODS)),
-    preconditioner: fc.constantFrom("auto", "auto", "auto", "none", "none", ...Object.keys(PRECONDITIONERS)),
-    side: sometimes("left", "split"),
-    criterion: sometimes("normwise", "componentwise"),
-    restart: sometimes(1, 7),
-    equilibrate: sometimes(true),
-  }),
-});
-
-test("random problems with random options", async () => {
-  await solve(fromEntries(1, [[0, 0, 1]]), [1]);
-  const before = arena().used;
-  let solved = 0;
-  const property = fc.asyncProperty(problems, async ({ kind, n, seed, columns, extra, options }) => {
-    const A = randomMatrix(kind, n, randomStream(seed));
-    const b = sequence(columns, (j) => times(A, noise(n, seed + j)));
-    const matrix = extra === "free" ? { ...matrixFree(A), applyTranspose: matrixFree(transposed(A)).apply } : A;
-    const more = {
-      start: { start: b.map(() => noise(n, 7)) },
-      subspace: kind === "singular" ? { nullSpace: ones(n) } : { deflate: ones(n) },
-    }[extra];
-    const outcome = await solve(matrix, b, { ...options, ...more, maxIterations: 1500, threads: 1 }).catch(
-      (error) => error,
-    );
-    if (outcome instanceof InputError) return void expect(outcome.message).not.toMatch(/wrote/);
-    if (outcome instanceof Error) expect(outcome).toBeInstanceOf(ConvergenceError);
-    const isSure =
-      (kind === "definite" && SURE.includes(options.method)) ||
-      (options.method === "auto" && options.preconditioner === "auto" && !extra);
-    if (isSure) expect(outcome.message).toBeUndefined();
-    const { x, residuals } = outcome.partial ?? outcome;
-    for (const [j, side] of b.entries()) {
-      expect(x[j].every(Number.isFinite)).toBe(true);
-      if (options.criterion || norm(side) === 0) continue;
-      const actual = residualOf(A, x[j], side);
-      expect(actual).toBeLessThanOrEqual(outcome.partial ? 1.01 : 1.001e-8);
-      if (!outcome.partial) expect(Math.abs(actual - residuals[j])).toBeLessThan(1e-9);
-    }
-    if (!outcome.partial) solved++;
-  });
-  const numRuns = 400;
-  await fc.assert(property, { seed: 1, numRuns, endOnFailure: true });
-  expect(solved).toBeGreaterThan(numRuns / 4);
-  expect(arena().used).toBeLessThanOrEqual(before);
+differentialTest("solve", 200, (dice) => {
+  const { A, sides, kind, form, condition, options, extra } = randomSystem(dice);
+  const [scale, unit] = [dice.pick(...SCALES), dice.pick(1, 1, 1e-90, 1e90)];
+  const more = {
+    start: () => sides.map(() => scaled(randomVector(A.cols, dice.random), unit)),
+    nullSpace: () => ones(A.cols),
+    deflate: () => randomVector(A.cols, dice.random),
+    shifts: () => scaled(SHIFTS, scale),
+  };
+  const isUnique = !/singular|floating|deficient/.test(kind) && A.rows >= A.cols;
+  const isPlainLsqr = options.method === "lsqr" && options.preconditioner !== "jacobi" && !extra;
+  return {
+    label: `${A.rows}×${A.cols} ${kind} ${form}, κ ${condition.toExponential(0)}, scale ${scale}, ${sides.length} sides, ${extra}, ${JSON.stringify(options)}`,
+    run() {
+      const b = sides.map((side) => scaled(side, scale * unit));
+      return solve(inForm(form, A, scale), b, { ...options, ...(extra && { [extra]: more[extra]() }) });
+    },
+    check({ x, residuals, method }) {
+      if (options.method !== "auto" && method !== options.method) throw new Error(`The method was ${method}`);
+      const systems =
+        extra === "shifts" ? SHIFTS.map((shift) => [shifted(A, shift), sides[0]]) : sides.map((b) => [A, b]);
+      for (const [j, [matrix, b]] of systems.entries()) {
+        const isShortest = isUnique || isPlainLsqr || extra === "nullSpace";
+        checkSolution(matrix, b, scaled(x[j], 1 / unit), residuals[j], options, isShortest);
+      }
+    },
+  };
 });
