@@ -35,7 +35,7 @@ const OPTION_FLAGS = [
   "basis",
   "orthogonalization",
   "panel",
-  "inner",
+  "innerSteps",
   "omega",
   "bounds",
 ] as const;
@@ -100,7 +100,7 @@ export function addSolveCommand(program: Command): void {
     .addOption(choice("--basis <name>", "of s-step-gmres (default: newton)", "basis"))
     .addOption(choice("--orthogonalization <name>", "of the gmres family", "orthogonalization"))
     .option("--panel <count>", "steps between second stages of s-step-gmres", parseNumber)
-    .option("--inner <count>", "inner steps of gmresr (default: 10)", parseNumber)
+    .option("--inner-steps <count>", "inner steps of gmresr (default: 10)", parseNumber)
     .option("--omega <number>", "relaxation factor of richardson, jacobi or sor", parseNumber)
     .option("--bounds <a,b>", "the spectrum, for chebyshev", parsePair)
     .option("--near-null <file>", "vectors that A nearly annihilates, for amg");

@@ -1,6 +1,14 @@
 export type { DenseOptions } from "./argument.js";
 export { type EighOptions, type EighResult, eigh } from "./eigh.js";
-export { type CholeskyFactor, cholesky, householderQr, type LuFactor, lu, matmul } from "./factorizations.js";
+export {
+  type CholeskyFactor,
+  cholesky,
+  householderQr,
+  type LuFactor,
+  lu,
+  type MatmulOptions,
+  matmul,
+} from "./factorizations.js";
 export { type HssMatrix, type HssOptions, hss } from "./hss/hss.js";
 export {
   type LowRank,
@@ -11,5 +19,5 @@ export {
   pivotedQr,
 } from "./rank/front-doors.js";
 export { bidiagonalize, hessenberg, tridiagonalize } from "./reductions.js";
-export { type SchurForm, schur } from "./schur.js";
-export { type SvdResult, svd } from "./svd.js";
+export { type SchurResult, schur } from "./schur.js";
+export { type SvdOptions, type SvdResult, svd } from "./svd.js";

@@ -14,20 +14,24 @@ export interface ComplexValues {
 }
 
 /** A = Q·T·Qᵀ. T is upper triangular but for a 2×2 block, with equal diagonal entries, for each complex pair. */
-export interface SchurForm extends ComplexValues {
+export interface SchurResult {
   T: DenseMatrix;
   Q: DenseMatrix;
+  values: ComplexValues;
 }
+
+/** @internal */
+export interface SchurForm extends Omit<SchurResult, "values">, ComplexValues {}
 
 const STEPS_BETWEEN_ODD_SHIFTS = 10;
 const MOST_STEPS_FOR_A_VALUE = 600;
 
 /** The real Schur form of a square matrix, and with it the eigenvalues. */
-export function schur(A: DenseMatrix, options: DenseOptions = {}): SchurForm {
+export function schur(A: DenseMatrix, options: DenseOptions = {}): SchurResult {
   return withScaled(A, "square", checkDenseOptions("schur", options), (T, scale) => {
     const Q = reduceToHessenberg(T).form(A.rows);
     const values = triangularize(T, scale, Q);
-    return { T: T.toMatrix(1 / scale), Q: Q.toMatrix(), ...values };
+    return { T: T.toMatrix(1 / scale), Q: Q.toMatrix(), values };
   });
 }
 

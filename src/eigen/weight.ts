@@ -4,8 +4,9 @@ import { ThreeTermLanczos } from "../krylov/three-term-lanczos.js";
 import type { Steps } from "../runtime/driver.js";
 import { InputError, OutOfMemory } from "../runtime/errors.js";
 import type { Block } from "../space/block.js";
-import { compose, diagonalOperator } from "../space/operator.js";
+import { compose } from "../space/operator.js";
 import type { Space } from "../space/space.js";
+import { diagonalOperator } from "../space/transposable.js";
 import type { Csr } from "../sparse/csr.js";
 import { diagonalOf } from "../sparse/rows.js";
 import { addMatrices, diagonalMatrix } from "../sparse/sum.js";
@@ -86,8 +87,8 @@ function* scaledSpectrum(
   // Rows without weight stay out of the run.
   factors.entries(0).set(roots.entries(0).map(Math.sign));
   space.scaleRows(start, factors, start);
-  factors.entries(0).set(roots.entries(0).map((root) => (root > 0 ? 1 / root : 0)));
-  const scaling = diagonalOperator(space, factors);
+  const reciprocals = roots.entries(0).map((root) => (root > 0 ? 1 / root : 0));
+  const scaling = diagonalOperator(space, reciprocals, scope);
   const scaled = compose(scaling, compose(W.operator, scaling));
   const lanczos = new ThreeTermLanczos({ space, dimension: space.dimension }, scaled, start, [], scope);
   const leastWeight = lanczos.leastLikelyWeight(1);

@@ -56,7 +56,7 @@ const METHOD_CHECKS: Checks<Omit<MethodOptions, "restart">> = {
   basis: oneOf(CHOICES.basis),
   orthogonalization: oneOf(CHOICES.orthogonalization),
   panel: integerFrom(1),
-  inner: integerFrom(1),
+  innerSteps: integerFrom(1),
   omega: (value) => (Number.isFinite(value) && (value as number) > 0 ? undefined : "a positive number"),
   bounds: (value) =>
     isNumbers(value) && value.length === 2 && value[0] > 0 && value[0] < value[1]

@@ -25,7 +25,7 @@ export interface MethodOptions {
   /** `s-step-gmres`: the steps between second stages of the two-stage scheme. Default: `restart`. */
   panel?: number;
   /** `gmresr`: the steps of each inner GMRES. Default 10. */
-  inner?: number;
+  innerSteps?: number;
   /** `richardson`, `jacobi`, `sor`: the relaxation factor. `richardson` and `sor` estimate one by default. */
   omega?: number;
   /** `chebyshev`: an interval that holds the eigenvalues of the preconditioned matrix. By default it finds one. */

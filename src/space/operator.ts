@@ -85,8 +85,3 @@ export function linearCombination(a: number, A: Operator, b: number, B?: Operato
       ),
   };
 }
-
-/** The diagonal matrix whose entries are the one column `d`. */
-export function diagonalOperator(space: Space, d: Block): Operator {
-  return { space, cost: 2 * space.share, apply: (X, Y) => space.scaleRows(Y, d, X) };
-}

@@ -5,7 +5,11 @@ import { ascending, sequence } from "../support/matrices.js";
 import { dense, expectBand, expectClose, expectOrthonormal, expectProduct, flip, get, map, random } from "./support.js";
 
 function expectSchurForm(A) {
-  const { T, Q, re, im } = schur(A);
+  const {
+    T,
+    Q,
+    values: { re, im },
+  } = schur(A);
   expectProduct(A, Q, T, flip(Q));
   expectOrthonormal(Q);
   expectBand(T, 1);

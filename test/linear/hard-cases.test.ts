@@ -152,7 +152,7 @@ describe("failures are named", () => {
   test.each([
     ["gmres", {}],
     ["fom", {}],
-    ["gmresr", { inner: 1 }],
+    ["gmresr", { innerSteps: 1 }],
   ])("%s does not", async (method, options) => {
     expect(
       relativeError((await solve(skew, [1, 1], { method, preconditioner: "none", ...options })).x, [-1, 1]),

@@ -17,7 +17,7 @@ export interface HssOptions extends DenseOptions {
 }
 
 /** A compressed matrix H. It lives in the arena until `dispose` is called. */
-export interface HssMatrix {
+export interface HssMatrix extends Disposable {
   readonly rows: number;
   readonly cols: number;
   /** Numbers stored, not counting the factor that the first `solve` adds. */
@@ -66,16 +66,18 @@ function expose(space: Workspace, root: HssNode, scale: number, norm: number): H
       throw new InputError("The compressed matrix is singular to working precision");
     return factor.solve(X);
   };
+  const dispose = (): void => {
+    isDisposed = true;
+    space.scope.release();
+  };
   return {
     rows: root.size,
     cols: root.size,
     entries: entriesOf(...nodes.flatMap((node) => [node.U, node.V, ...(node.D ? [node.D] : [node.above, node.below])])),
     rank: nodes.reduce((most, { U, V }) => Math.max(most, U.cols, V.cols), 0),
-    multiply: (B) => use(B, (X) => multiplyHss(root, X), 1 / scale),
-    solve: (B) => use(B, solve, scale),
-    dispose() {
-      isDisposed = true;
-      space.scope.release();
-    },
-  };
+    multiply: (B: DenseMatrix) => use(B, (X) => multiplyHss(root, X), 1 / scale),
+    solve: (B: DenseMatrix) => use(B, solve, scale),
+    dispose,
+    [Symbol.dispose ?? Symbol.for("Symbol.dispose")]: dispose,
+  } as unknown as HssMatrix;
 }

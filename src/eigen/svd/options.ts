@@ -13,9 +13,10 @@ export interface SvdsOptions extends RunOptions {
   tol?: number;
   /** Only `"auto"`, the default, may take the dense path. `"inverse-free"` finds only the smallest values. */
   method?: "auto" | "golub-kahan" | "inverse-free";
+  /** `"none"` keeps `"inverse-free"` from building an incomplete factor. */
   preconditioner?: "auto" | "none";
   /** `false` skips the check that no singular value was skipped. */
-  verify?: boolean;
+  verify?: "probe" | boolean;
   /** The most vectors that the basis may hold on each side. */
   basisSize?: number;
 }
@@ -32,7 +33,7 @@ const CHECKS: Checks<SvdsOptions> = {
   tol: fraction,
   method: oneOf(SVDS_METHODS),
   preconditioner: oneOf(["auto", "none"]),
-  verify: flag,
+  verify: oneOf(["probe", true, false]),
   basisSize: integerFrom(3),
   ...RUN_CHECKS,
 };

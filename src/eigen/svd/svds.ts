@@ -51,7 +51,8 @@ export async function svds(A: Matrix, options: SvdsOptions = {}): Promise<SvdsRe
 }
 
 function* solve(problem: SvdProblem, options: SvdsOptions): Steps<SvdsResult> {
-  const { method = "auto", basisSize, verify = true } = options;
+  const { method = "auto", basisSize } = options;
+  const verify = options.verify !== false;
   const { run, k, backward } = problem;
   const budget = method === "auto" && !basisSize ? denseCost(problem) : Number.POSITIVE_INFINITY;
   const isSmall = Number.isFinite(budget) && backward.space.dimension <= Math.max(3 * k, k + 40);

@@ -1,7 +1,8 @@
 import { analyze, factorSymmetric } from "../../factor/symmetric.js";
 import type { Steps } from "../../runtime/driver.js";
 import { InputError, OutOfMemory } from "../../runtime/errors.js";
-import { compose, diagonalOperator, linearCombination, type Operator } from "../../space/operator.js";
+import { compose, linearCombination, type Operator } from "../../space/operator.js";
+import { diagonalOperator } from "../../space/transposable.js";
 import { addMatrices } from "../../sparse/sum.js";
 import type { Problem, SymmetricMatrix, Weight } from "../problem.js";
 import type { Wanted } from "../wanted.js";
@@ -67,9 +68,8 @@ export function untransformed({ operator, scale, sample, sampleGain }: StandardF
 }
 
 function* invertMass({ space, run }: Problem, M: SymmetricMatrix, weight: Weight, mayFactor: boolean): Steps<Operator> {
-  const reciprocals = space.block(1);
-  reciprocals.entries(0).set(weight.roots.entries(0).map((root) => 1 / (root * root)));
-  const jacobi = diagonalOperator(space, reciprocals);
+  const reciprocals = weight.roots.entries(0).map((root) => 1 / (root * root));
+  const jacobi = diagonalOperator(space, reciprocals, run.scope);
   if (weight.isDiagonal) return jacobi;
   const iterative = iterativeInverse(
     { method: "cg", A: M.operator, preconditioner: jacobi },

@@ -21,7 +21,7 @@ export function gcr(system: System): Steps<void> {
 /** Each direction is a few steps of GMRES on the residual. Where those gain nothing, it is Aᵀ·r, which always does. */
 export function gmresr(system: System): Steps<void> {
   const { space, scope, A, M, options } = system;
-  const arnoldi = new Arnoldi(space, options.inner ?? DEFAULT_INNER, 1, scope);
+  const arnoldi = new Arnoldi(space, options.innerSteps ?? DEFAULT_INNER, 1, scope);
   const [z] = blocksLike(system, 1);
   const multiply = (v: Block, product: Block): void => {
     M?.apply(v, z);

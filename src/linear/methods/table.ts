@@ -156,7 +156,7 @@ export const METHODS: Record<MethodName, MethodRow> = {
   },
   fom: { summary: "full orthogonalization", run: fom, takes: ["orthogonalization", "shifts"] },
   gcr: { summary: "generalized conjugate residuals", run: gcr, preconditions: true },
-  gmresr: { summary: "gcr around an inner gmres", run: gmresr, preconditions: true, takes: ["inner"] },
+  gmresr: { summary: "gcr around an inner gmres", run: gmresr, preconditions: true, takes: ["innerSteps"] },
   bicg: { summary: "biconjugate gradients", run: bicg, takes: ["smoothing"] },
   "block-bicg": {
     summary: "bicg on all right-hand sides in one space",
