@@ -2,8 +2,10 @@ import { range } from "../dense/small.js";
 import type { Steps } from "../runtime/driver.js";
 import { InputError, Stop } from "../runtime/errors.js";
 import type { Block } from "../space/block.js";
-import { checkVectorsIn, importDirections } from "../space/vectors.js";
+import { checkVectorsIn, importDirections, leaveStreamOf } from "../space/vectors.js";
 import { CompletenessCheck, type Verification } from "./check.js";
+import { keepersIn } from "./checkpoint/hook.js";
+import type { SymmetricKeeper } from "./checkpoint/symmetric.js";
 import { importDeflation } from "./deflate.js";
 import { isDenseCheaper, solveDense } from "./dense-path.js";
 import { Found } from "./found.js";
@@ -36,6 +38,7 @@ export class Job {
   private readonly check: CompletenessCheck;
   private readonly wanted: Wanted;
   private readonly interval: Interval | undefined;
+  private readonly keeper: SymmetricKeeper | undefined;
   private tools: Toolbox;
   private start: Block | undefined;
   private k = 0;
@@ -59,10 +62,16 @@ export class Job {
     this.found = new (problem.hasTwins ? FoundWithTwins : Found)(problem, options.tol ?? DEFAULT_TOL, deflation);
     const start = checkVectorsIn(space, options.start ?? [], "start");
     this.start = start.length > 0 ? importDirections(space, start) : undefined;
+    for (const given of [deflation.vectors, this.start]) if (given) leaveStreamOf(space, given);
+    this.keeper = keepersIn(options)?.symmetric(problem, this.found);
   }
 
   /** Returns how completeness was checked. */
-  *run(): Steps<Verification> {
+  run(): Steps<Verification> {
+    return this.keeper?.watch(this.solve()) ?? this.solve();
+  }
+
+  private *solve(): Steps<Verification> {
     const { problem, found, planner, wanted, interval } = this;
     const { run } = problem;
     if (METHODS[this.method].refinesOnly) return yield* this.runRefinement();
@@ -70,6 +79,7 @@ export class Job {
     const needsBand = !planner.mayInvert && (interval !== undefined || wanted.kind === "nearest");
     if (this.mayGoDense() && isDenseCheaper(problem.space.dimension, this.k, needsBand))
       return yield* run.during("dense", this.runDense());
+    this.keeper?.restore();
     if (interval) return yield* this.runInterval(interval);
     found.reserve(this.k);
     if (this.isFreeToChoose() && (yield* this.tryPreconditioning())) return this.check.used;
@@ -135,6 +145,8 @@ export class Job {
   private planTransform(): Steps<Transform> {
     const { problem, planner, wanted, tools } = this;
     const k = this.k + this.found.deflated.cols;
+    const saved = this.keeper?.savedTransform(planner, wanted, k);
+    if (saved) return saved;
     if (planner.needsInnerSolves && wanted.kind !== "magnitude")
       return shiftInvertByInnerSolves(problem, tools, wanted, k, this.options);
     return METHODS[this.method].prefersInverse ? planner.forLowestStates(wanted, k) : planner.plan(wanted, k);
@@ -216,7 +228,7 @@ export class Job {
 
   private searchFor(wanted: Wanted, k: number, parts: Partial<Search>): Search {
     const { problem, found, options: tuning, start, tools } = this;
-    const { run } = METHODS[this.method];
+    const run = this.keeper?.resuming(this.method) ?? METHODS[this.method].run;
     const method = problem.hasTwins ? withoutTwins(run) : run;
     this.start = undefined;
     this.latest = {

@@ -8,6 +8,7 @@ import type { Block } from "../space/block.js";
 import type { Found } from "./found.js";
 import type { EigenMethod, Tuning } from "./methods/task.js";
 import type { Problem } from "./problem.js";
+import { relay } from "./relay.js";
 import type { Toolbox } from "./toolbox.js";
 import type { Transform } from "./transforms/transform.js";
 import type { Wanted } from "./wanted.js";
@@ -105,17 +106,12 @@ export function* widen(state: Search): Steps<void> {
 /** Runs `steps`, but stops them after `limit` iterations. Returns whether they finished. */
 export function* within(limit: number, steps: Steps<unknown>): Steps<boolean> {
   const crawl = new Stop("stagnation", "The method crawled");
+  let count = 0;
   try {
-    for (let state = steps.next(), count = 0; !state.done; ) {
-      if (state.value) count++;
-      let interruption: unknown = count > limit ? crawl : undefined;
-      try {
-        yield state.value;
-      } catch (error) {
-        interruption = error;
-      }
-      state = interruption ? steps.throw(interruption) : steps.next();
-    }
+    yield* relay(steps, function* (step) {
+      yield step;
+      if (step && ++count > limit) throw crawl;
+    });
     return true;
   } catch (error) {
     if (error === crawl) return false;

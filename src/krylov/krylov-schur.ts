@@ -112,6 +112,19 @@ export class KrylovSchur {
     if (++this.restarts % RESTARTS_BETWEEN_CLEANINGS === 0) this.clean();
   }
 
+  get relation(): { V: Block; pending: Block; H: DenseMatrix } {
+    const { size, width } = this;
+    const pending = this.columns(size + width).slice(size);
+    return { V: this.columns(size), pending, H: submatrix(this.H, 0, 0, size + width, size) };
+  }
+
+  /** Takes up an earlier `relation` before the first step: `vectors` holds V and the pending block. */
+  resume(vectors: Block, H: DenseMatrix): void {
+    this.size = H.cols;
+    this.operator.space.copy(this.columns(vectors.cols), vectors);
+    addInto(this.H, 0, 0, H);
+  }
+
   /** Single passes of Gram-Schmidt let the loss of orthogonality grow from restart to restart. */
   private clean(): void {
     const { operator, locked, size, width, H } = this;

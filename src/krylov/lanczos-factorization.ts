@@ -159,6 +159,18 @@ export class LanczosFactorization {
     });
   }
 
+  get relation(): { V: Block; pending: Block; H: DenseMatrix } {
+    const { size, width, pending } = this;
+    return { V: this.columns(size), pending, H: submatrix(this.H, 0, 0, size + width, size) };
+  }
+
+  /** Takes up the state after a thick restart: `vectors` holds V and the pending block, and H has the coupling below it. */
+  resume(vectors: Block, H: DenseMatrix): void {
+    this.size = this.kept = H.cols;
+    this.setup.geometry.space.copy(this.columns(vectors.cols), vectors);
+    for (let j = 0; j < H.cols; j++) for (let i = j; i < H.rows; i++) this.setEntry(i, j, H.data[i + j * H.rows]);
+  }
+
   /** The explicit restart of a single vector: V becomes empty, and one Ritz vector is pending. */
   startOver(ritz: RitzPairs, pair: number): void {
     const { geometry, locked, sample } = this.setup;

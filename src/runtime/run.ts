@@ -65,6 +65,11 @@ export class Run {
     return [this.seed, this.draws++];
   }
 
+  /** Goes on with random vectors from far away, at a place that this fraction picks. */
+  jump(fraction: number): void {
+    this.draws += 2 ** 32 + Math.floor(2 ** 40 * fraction);
+  }
+
   /** Charges the time from now on to `phase`, and returns the phase that ends. */
   enter(phase: string): string {
     const [ended, now] = [this.phase, performance.now()];

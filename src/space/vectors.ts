@@ -1,6 +1,7 @@
 // The way in and out of a space for the caller's vectors.
 import { InputError } from "../runtime/errors.js";
 import { describe } from "../runtime/options.js";
+import { withScope } from "../runtime/scope.js";
 import type { Block } from "./block.js";
 import type { DenseMatrix } from "./dense-matrix.js";
 import { unitScale } from "./scaling.js";
@@ -52,6 +53,19 @@ export function importDirections(space: Space, vectors: readonly ArrayLike<numbe
   for (const [j, vector] of vectors.entries()) block.entries(j).set(vector);
   space.combine(block, [vectors.map((vector) => unitScale(space.largest(vector))), block]);
   return block;
+}
+
+/**
+ * @internal Vectors from an earlier run with the same seed grew out of its random ones, and a probe that started from one
+ * of those would be blind to the other copies of their values. So the random vectors from here on depend on X.
+ */
+export function leaveStreamOf(space: Space, X: Block): void {
+  if (X.cols === 0) return;
+  withScope((scope) => {
+    const z = space.block(1, scope);
+    space.randomize(z);
+    space.run.jump((1024 * space.gram(X, z).data.reduce((sum, part) => sum + Math.abs(part), 0)) % 1);
+  });
 }
 
 /**

@@ -26,6 +26,15 @@ export interface Round {
   blockSize?: number | undefined;
   /** Makes it a probe: from a random vector, find the images closer than `level` or rule them out, within `steps`. */
   probe?: { level: number; steps: number };
+  /** Shows a checkpoint the work of a round that is no probe, before its first step. At its end there is none. */
+  observe?(work: Work | undefined): void;
+}
+
+export interface Work {
+  round: Round;
+  basis: KrylovSchur;
+  pace: Pace;
+  look(): RitzForm;
 }
 
 export type Outcome =
@@ -47,6 +56,7 @@ export function* arnoldi(round: Round): Steps<Outcome> {
   const progress = { converged: Math.min(k, found.count), wanted: k, residual: 1 };
 
   try {
+    if (!probe) round.observe?.({ round, basis, pace, look });
     for (let steps = 1; ; steps++) {
       if (!basis.expand()) {
         if (transform.fallback) return { kind: "replaced", successor: transform.fallback, guesses: 0 };
@@ -87,6 +97,7 @@ export function* arnoldi(round: Round): Steps<Outcome> {
     }
     throw error;
   } finally {
+    round.observe?.(undefined);
     scope.release();
   }
 }

@@ -4,11 +4,13 @@ import { InputError, OutOfMemory, Stop } from "../../runtime/errors.js";
 import { withScope } from "../../runtime/scope.js";
 import { hasComplexVector, interleaveVectors, separate } from "../../space/complex.js";
 import { zeros } from "../../space/dense-matrix.js";
-import { importDirections } from "../../space/vectors.js";
+import { importDirections, leaveStreamOf } from "../../space/vectors.js";
 import type { Matrix } from "../../sparse/matrix-argument.js";
 import { checkAnyMatrix, isComplexMatrix } from "../../sparse/real-form.js";
 import { checkVectorsFor, spreadOf } from "../../sparse/spread.js";
-import { checkShapes } from "../setup.js";
+import type { GeneralKeeper } from "../checkpoint/general.js";
+import { keepersIn } from "../checkpoint/hook.js";
+import { checkShapes, DEFAULT_K } from "../setup.js";
 import { type ComplexRequest, complexPairs, loweredRealForm } from "./complex.js";
 import { accelerated } from "./filter.js";
 import { checkEigsOptions, type EigsOptions } from "./options.js";
@@ -20,7 +22,6 @@ import { Search } from "./search.js";
 import { shiftInvert } from "./shift-invert.js";
 import { type Transform, untransformed } from "./transform.js";
 
-const DEFAULT_K = 6;
 const DEFAULT_TOL = 1e-8;
 /** Taking complex vectors out of the real form can enlarge their residuals. */
 const COMPLEX_MARGIN = 30;
@@ -88,6 +89,7 @@ class Job {
   private readonly target: number | undefined;
   private readonly ranking: Ranking;
   private readonly found: PartialSchur;
+  private readonly keeper: GeneralKeeper | undefined;
   private search: Search | undefined;
   private method = "arnoldi";
 
@@ -101,9 +103,14 @@ class Job {
       this.ranking = EXTREMES[target === undefined ? which : target > 0 ? "largest" : "smallest"];
     }
     this.found = new PartialSchur(problem, this.ranking, complex ? tol / COMPLEX_MARGIN : tol);
+    this.keeper = keepersIn(options)?.general(problem, this.found);
   }
 
-  *run(guesses: ArrayLike<number>[]): Steps<EigsResult["verified"]> {
+  run(guesses: ArrayLike<number>[]): Steps<EigsResult["verified"]> {
+    return this.keeper?.watch(this.solve(guesses)) ?? this.solve(guesses);
+  }
+
+  private *solve(guesses: ArrayLike<number>[]): Steps<EigsResult["verified"]> {
     const { problem, found, k, ranking } = this;
     const { basisSize, blockSize, verify = true } = this.options;
     yield;
@@ -113,8 +120,10 @@ class Job {
       return verify && "dense";
     }
     const start = guesses.length > 0 ? importDirections(problem.space, guesses) : undefined;
+    if (start) leaveStreamOf(problem.space, start);
     const transform = yield* this.chooseTransform();
-    this.search = new Search({ problem, transform, found, k, ranking, start, basisSize, blockSize, verify: !!verify });
+    const setup = { problem, transform, found, k, ranking, start, basisSize, blockSize, verify: !!verify };
+    this.search = new Search(this.keeper?.restore(setup) ?? setup);
     let isVerified = yield* this.search.run();
     if (!this.hasConverged()) {
       problem.run.decisions.push("Some complex pairs missed the tolerance, so the search went on to rounding level");

@@ -58,6 +58,15 @@ function firstToDamp({ space }: Problem, { ritz: { Q }, wanted, isRandom }: Revi
   return j;
 }
 
+/** The filter of an earlier run, unless these numbers do not make one that is sound for this ranking. */
+export function rebuildFilter(problem: Problem, ranking: Ranking, numbers: readonly number[]): Transform | undefined {
+  const [sign, far, cut, top, maySharpen] = numbers;
+  const signs = { largest: [1], smallest: [-1], magnitude: [1, -1], nearest: [] as number[] }[ranking.kind];
+  const design = designFor(problem, ranking, { sign, far, cut, top });
+  const isSound = signs.includes(sign) && design.degree >= LEAST_DEGREE;
+  return isSound ? filtered(problem, ranking, design, maySharpen === 1) : undefined;
+}
+
 function filtered(problem: Problem, ranking: Ranking, design: Design, maySharpen: boolean = true): Transform {
   const { run, space, operator } = problem;
   const { sign, far, cut, degree } = design;
@@ -80,6 +89,7 @@ function filtered(problem: Problem, ranking: Ranking, design: Design, maySharpen
     name: "chebyshev",
     operator: { space, cost: degree * operator.cost, apply: (X, Y) => applyRecurrence(operator, steps, X, Y) },
     ranking: EXTREMES.magnitude,
+    design: [sign, far, cut, design.top, Number(maySharpen)],
     imageLevel: (level) => (-level > cut ? -Math.cosh(degree * Math.acosh((-level - middle) / radius)) : undefined),
     // What is left in the residual lies among the damped values: |θ| − 1 away, and up to 2·radius before the filter.
     tolerance: (re, im, goal) => (goal(Math.abs(source(re, im))) * Math.max(0, Math.hypot(re, im) - 1)) / radius,

@@ -16,6 +16,8 @@ export interface Transform {
   tolerance(re: number, im: number, goal: (modulus: number) => number): number;
   /** Asks for harmonic Ritz values about this point. */
   harmonicTarget?: number | undefined;
+  /** For a filter, what `rebuildFilter` takes. */
+  design?: number[];
   /** Whether one more application improves the vectors' residuals in the matrix. */
   purifies?: boolean;
   /** Sees the Ritz values at each restart and at the end of a search, and may offer a better transform. */

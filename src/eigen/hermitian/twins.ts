@@ -8,6 +8,7 @@ import type { Block } from "../../space/block.js";
 import { Found } from "../found.js";
 import type { EigenMethod } from "../methods/task.js";
 import type { Problem } from "../problem.js";
+import { relay } from "../relay.js";
 
 /** Once measured, each vector is followed by its twin and both have the same pair, so they are kept or dropped together. */
 export class FoundWithTwins extends Found {
@@ -64,15 +65,8 @@ export function withoutTwins(method: EigenMethod): EigenMethod {
 }
 
 /** The same steps, with their progress in the real form's counts. */
-function* doubled(steps: ReturnType<EigenMethod>): ReturnType<EigenMethod> {
-  for (let state = steps.next(); !state.done; ) {
-    const { value } = state;
-    let interruption: unknown;
-    try {
-      yield value && { ...value, converged: 2 * value.converged, wanted: 2 * value.wanted };
-    } catch (error) {
-      interruption = error;
-    }
-    state = interruption ? steps.throw(interruption) : steps.next();
-  }
+function doubled(steps: ReturnType<EigenMethod>): ReturnType<EigenMethod> {
+  return relay(steps, function* (step) {
+    yield step && { ...step, converged: 2 * step.converged, wanted: 2 * step.wanted };
+  });
 }

@@ -136,6 +136,7 @@ export function* runCycles(
   const scope = task.problem.run.scope.child();
   const cycle = new KrylovCycle(task, new RestartPlanner(task, limit), scope);
   try {
+    task.observe?.(cycle);
     for (let end = yield* cycle.expand(); end; end = yield* cycle.expand()) restart(cycle, end);
   } catch (error) {
     if (error instanceof Stop) cycle.deliver(({ wanted }) => wanted);

@@ -6,6 +6,7 @@ import type { Problem } from "../problem.js";
 import type { Toolbox } from "../toolbox.js";
 import type { Transform } from "../transforms/transform.js";
 import type { Wanted } from "../wanted.js";
+import type { KrylovCycle } from "./krylov-cycle.js";
 
 /** The options that tune a method. Each is an `InputError` for a method that does not use it. */
 export interface Tuning {
@@ -44,6 +45,8 @@ export interface Round {
   start: Block | undefined;
   tuning: Tuning;
   tools: Toolbox;
+  /** Shows a checkpoint the method's work: a Krylov cycle before its first step, or the best vectors of each iteration. */
+  observe?: (work: KrylovCycle | Block) => void;
 }
 
 /** @internal A round for a method that iterates with a transformed operator. */

@@ -162,7 +162,8 @@ export class Descent {
 
   /** Counts an iteration. If the run is stopped here, X is delivered as it is. */
   *step(X: Block): Steps<void> {
-    const { k, found } = this.round;
+    const { k, found, observe } = this.round;
+    observe?.(X);
     try {
       yield { converged: Math.min(k, found.count + this.latest.converged), wanted: k, residual: this.latest.residual };
     } catch (error) {
