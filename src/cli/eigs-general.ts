@@ -2,10 +2,12 @@
 import { eigs } from "../eigen/general/eigs.js";
 import { checkEigsOptions, type EigsOptions } from "../eigen/general/options.js";
 import type { EigsResult } from "../eigen/general/result.js";
+import { DEFAULT_K } from "../eigen/setup.js";
 import { InputError } from "../runtime/errors.js";
 import { realFormOf, requireHermitian } from "../sparse/real-form.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { requireSymmetric } from "../sparse/symmetry.js";
+import { type CheckpointFlags, withCheckpoint } from "./checkpoint-flag.js";
 import type { InputFlags } from "./input.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
 import { loadAnyProblem } from "./problem.js";
@@ -24,7 +26,7 @@ export function requireSelfAdjoint(matrix: unknown): void {
 
 export async function runGeneral(
   source: string,
-  flags: SolverFlags & InputFlags & VectorFlags & { mass?: string },
+  flags: SolverFlags & InputFlags & VectorFlags & CheckpointFlags & { mass?: string },
   options: EigsOptions,
 ): Promise<void> {
   // A mistyped option should not wait for a large file.
@@ -36,9 +38,14 @@ export async function runGeneral(
   if (M) throw noMass;
   const fit = { length: matrix.rows, ids };
   const start = await files.readAnyStart(fit);
+  const { k = DEFAULT_K, which = "magnitude", sigma } = options;
+  const request =
+    sigma === undefined ? { k, which } : { k, sigma: typeof sigma === "object" ? [sigma.re, sigma.im] : sigma };
   await runSolver(
     flags,
-    (common) => eigs(matrix, { ...options, ...common, start }),
+    await withCheckpoint(flags, { command: "eigs --general", request, matrix }, (common) =>
+      eigs(matrix, { ...options, ...common, start }),
+    ),
     async (result, isComplete) => {
       if (flags.verbose) printDecisions(result.decisions, result.stats);
       if (flags.json) printJson(result, ["vectors"]);

@@ -5,9 +5,11 @@ import { METHODS } from "../eigen/methods/table.js";
 import { checkEigshOptions, type EigshOptions, TRANSFORMS, WHICH } from "../eigen/options.js";
 import { SYMMETRIC_PRECONDITIONERS } from "../eigen/preconditioning.js";
 import type { EigshResult } from "../eigen/result.js";
+import { DEFAULT_K } from "../eigen/setup.js";
 import { InputError } from "../runtime/errors.js";
 import { isComplexMatrix } from "../sparse/real-form.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
+import { addCheckpointOption, type CheckpointFlags, withCheckpoint } from "./checkpoint-flag.js";
 import { requireSelfAdjoint, runGeneral } from "./eigs-general.js";
 import { addInputOptions, type InputFlags } from "./input.js";
 import { addMpiOptions } from "./mpi-flags.js";
@@ -40,7 +42,12 @@ const OPTION_FLAGS = [
   "tol",
 ] as const;
 
-interface EigsFlags extends SolverFlags, InputFlags, VectorFlags, Pick<EigshOptions, (typeof OPTION_FLAGS)[number]> {
+interface EigsFlags
+  extends SolverFlags,
+    InputFlags,
+    VectorFlags,
+    CheckpointFlags,
+    Pick<EigshOptions, (typeof OPTION_FLAGS)[number]> {
   mass?: string;
   general?: boolean;
   sigmaIm?: number;
@@ -90,7 +97,7 @@ export function addEigsCommand(program: Command): void {
     .option("--deflation <name>", "for inverse-free: restriction (the default) or wielandt")
     .option("--shift-rule <name>", "for lanczos-rqi: secant (the default), newton or fourth-order");
   addVectorOptions(addProblemOptions(command), "the eigenvectors");
-  addInputOptions(addMpiOptions(addSolverOptions(command)))
+  addInputOptions(addMpiOptions(addCheckpointOption(addSolverOptions(command))))
     .addHelpText("after", EXAMPLES)
     .action(run);
 }
@@ -110,9 +117,13 @@ async function run(source: string, flags: EigsFlags): Promise<void> {
   requireSelfAdjoint(matrix);
   const isComplex = isComplexMatrix(matrix) || isComplexMatrix(M);
   const start = await (isComplex ? files.readAnyStart : files.readStart)({ length: matrix.rows, ids });
+  const { k = DEFAULT_K, which = "smallest", interval } = options;
+  const request = interval ? { interval } : sigma === undefined ? { k, which } : { k, sigma };
   await runSolver(
     flags,
-    (common) => eigsh(matrix, { ...options, ...common, M, start }),
+    await withCheckpoint(flags, { command: "eigs", request, matrix, M }, (common) =>
+      eigsh(matrix, { ...options, ...common, M, start }),
+    ),
     async (result, isComplete) => {
       if (flags.verbose) printDecisions(result.decisions, result.stats);
       const columns = columnsFor(result);

@@ -1,8 +1,10 @@
 import type { Command } from "commander";
+import { DEFAULT_K } from "../eigen/setup.js";
 import { type BucklingResult, checkModesOptions, type ModesOptions, type ModesResult } from "../modal/options.js";
 import { directionOf } from "../modal/participation.js";
 import { InputError } from "../runtime/errors.js";
 import type { SparseMatrix } from "../sparse/sparse-matrix.js";
+import { addCheckpointOption, type CheckpointFlags, withCheckpoint } from "./checkpoint-flag.js";
 import { addInputOptions, type InputFlags, storedMatrix } from "./input.js";
 import { describeWork, plural, printDecisions, printJson, printTable } from "./print.js";
 import { loadProblem } from "./problem.js";
@@ -19,7 +21,11 @@ import { prepareVectors, readVectors } from "./vectors.js";
 
 const OPTION_FLAGS = ["k", "range", "buckling", "method", "preconditioner"] as const;
 
-interface ModesFlags extends SolverFlags, InputFlags, Pick<ModesOptions, (typeof OPTION_FLAGS)[number]> {
+interface ModesFlags
+  extends SolverFlags,
+    InputFlags,
+    CheckpointFlags,
+    Pick<ModesOptions, (typeof OPTION_FLAGS)[number]> {
   mass?: string;
   dof?: string;
   directions?: string;
@@ -51,7 +57,9 @@ export function addModesCommand(program: Command): void {
     .option("--vectors <file>", "write the shapes, with their labels, to a .csv, .mtx, .npy, .npz or .mat file")
     .option("--method <name>", "as for eigs")
     .option("--preconditioner <name>", "as for eigs", parsePreconditioner);
-  addInputOptions(addSolverOptions(command)).addHelpText("after", EXAMPLES).action(run);
+  addInputOptions(addCheckpointOption(addSolverOptions(command)))
+    .addHelpText("after", EXAMPLES)
+    .action(run);
 }
 
 async function run(source: string, argument: string | undefined, flags: ModesFlags): Promise<void> {
@@ -77,9 +85,13 @@ async function run(source: string, argument: string | undefined, flags: ModesFla
   const directions = columns && Object.fromEntries(columns.map((column, j) => [`d${j + 1}`, column]));
 
   const { modes } = await import("../modal/modes.js");
+  const { k = DEFAULT_K, range, buckling } = options;
+  const request = range ? { range, buckling } : { k, buckling };
   await runSolver(
     flags,
-    (common) => modes(K, M, { ...options, ...common, labels, directions }),
+    await withCheckpoint(flags, { command: "modes", request, matrix: K, M }, (common) =>
+      modes(K, M, { ...options, ...common, labels, directions }),
+    ),
     async (result, isComplete) => {
       if (!result) return;
       if (flags.verbose) printDecisions(result.decisions, result.stats);
