@@ -1,9 +1,10 @@
-import { ARENA_LIMIT } from "../runtime/arena.js";
+import { ARENA_LIMIT, arena } from "../runtime/arena.js";
 import type { Steps } from "../runtime/driver.js";
 import { kernels } from "../runtime/kernels.js";
 import { startThreads } from "../runtime/pool.js";
 import type { Run } from "../runtime/run.js";
 import type { Scope } from "../runtime/scope.js";
+import { compress } from "../sparse/ordering/compress.js";
 import { type Pattern, type StoredGraph, storeGraph } from "../sparse/ordering/graph.js";
 import { minimumDegree } from "../sparse/ordering/minimum-degree.js";
 import { isSolidMesh, nestedDissection } from "../sparse/ordering/nested-dissection.js";
@@ -88,15 +89,22 @@ function* chooseOrdering(
       flops <= COLUMN_WORTH_DISSECTING * factorEntries || factorEntries <= FILL_WORTH_DISSECTING * graph.entries;
     if (effort === "quick" || light) return best();
   }
-  candidates.push(
-    yield* predict(scope, graph, "nested-dissection", yield* nestedDissection(run.threads, scope, graph)),
-  );
+  candidates.push(yield* predict(scope, graph, "nested-dissection", yield* dissect(run, scope, pattern, graph)));
   // A band is about as wide as the longest column all along, so it can win only where L is nearly so already.
   if (graph.nodes * best().longestColumn < 3 * best().factorEntries) {
     const band = scope.store(reverseCuthillMcKee(pattern), PURPOSE);
     candidates.push(yield* predict(scope, graph, "reverse-cuthill-mckee", band));
   }
   return best();
+}
+
+/** Dissects the graph of a mesh's nodes, which for three unknowns to a node has a ninth of the edges. */
+function* dissect({ threads }: Run, scope: Scope, pattern: Pattern, graph: StoredGraph): Steps<number> {
+  const compressed = compress(pattern);
+  if (!compressed) return yield* nestedDissection(threads, scope, graph);
+  const groups = storeGraph(scope, compressed.pattern);
+  const order = yield* nestedDissection(threads, scope, groups, graph.nodes / groups.nodes);
+  return scope.store(compressed.expand(arena().i32(order, groups.nodes)), PURPOSE);
 }
 
 function* predict(scope: Scope, graph: StoredGraph, ordering: Ordering, order: number): Steps<Candidate> {

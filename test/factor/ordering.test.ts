@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { analyze } from "../../src/factor/symmetric.js";
+import { elasticBlock } from "../../src/gallery/block.js";
 import { laplace } from "../../src/gallery/laplace.js";
 import { arena } from "../../src/runtime/arena.js";
 import { finish } from "../../src/runtime/driver.js";
+import { compress } from "../../src/sparse/ordering/compress.js";
 import { storeGraph } from "../../src/sparse/ordering/graph.js";
 import { minimumDegree } from "../../src/sparse/ordering/minimum-degree.js";
 import { nestedDissection } from "../../src/sparse/ordering/nested-dissection.js";
@@ -141,6 +143,36 @@ test("the analysis takes the band ordering where it fills least", () => {
   const { ordering, factorEntries } = withRun(2, (run) => finish(analyze(run, graphOf(n, band.flat()))));
   expect(ordering).toBe("reverse-cuthill-mckee");
   expect(factorEntries).toBeLessThan(n * width);
+});
+
+describe("a mesh with three unknowns to a node", () => {
+  const solid = elasticBlock([24, 9, 11]).A.csr;
+
+  test("compresses to its nodes, however the unknowns are numbered", () => {
+    const small = shuffled(elasticBlock([4, 3, 2]).A.csr, 3);
+    const { pattern, expand } = compress(small);
+    expect(pattern.rows).toBe(4 * 4 * 3);
+    const order = expand(Int32Array.from(sequence(pattern.rows, (i) => pattern.rows - 1 - i)));
+    expect(new Set(order).size).toBe(small.rows);
+    const rowAt = (i) => small.indices.subarray(small.indptr[order[i]], small.indptr[order[i] + 1]).join();
+    for (let i = 0; i < small.rows; i++) expect(rowAt(i)).toBe(rowAt(i - (i % 3)));
+    expect(compress(laplace(9, 9).csr)).toBeUndefined();
+  });
+
+  test("is cut last by a plane of nodes", () => {
+    const { ordering, plan } = withRun(2, (run) => finish(analyze(run, solid)));
+    expect(ordering).toBe("nested-dissection");
+    const { rowOf } = plan.tree;
+    const plane = new Set(rowOf.subarray(-3 * 10 * 12));
+    const apart = lowerEntries(solid).filter(([i, j]) => !plane.has(i) && !plane.has(j));
+    const part = sequence(solid.rows, (i) => i);
+    const root = (i) => {
+      for (; part[i] !== i; i = part[i]) part[i] = part[part[i]];
+      return i;
+    };
+    for (const [i, j] of apart) part[root(i)] = root(j);
+    expect(new Set(sequence(solid.rows, root)).size).toBe(plane.size + 2);
+  });
 });
 
 describe("the partitioner", () => {

@@ -1,7 +1,7 @@
-// Finds a small vertex separator: the better of a multilevel one and a level set from the graph's rim.
+// Finds a small vertex separator: the best of a multilevel one and of level sets from the graph's rim.
 import { Ints, Region } from "../arrays";
 import { coarsen, coarseningBytes } from "./coarsen";
-import { Graph, scramble, search, searchAll } from "./graph";
+import { Graph, scramble, search, searchAll, spread } from "./graph";
 import { cutSearch, EXACT, recount, refine, Separator } from "./separator";
 
 const COARSEST: i32 = 100;
@@ -9,19 +9,40 @@ const STARTS: i32 = 5;
 /** On less, coarsening doubles an ordering's time to save a hundredth of its fill. */
 const SMALLEST_WORTH_COARSENING: i32 = 2000;
 
-/** `rim` is a node far from the graph's middle. `queue` receives the nodes, breadth first from there. */
+/** `rim` is a node far from the graph's middle. `queue` receives the nodes, breadth first. */
 export function bisect(memory: Region, graph: Graph, separator: Separator, rim: i32, queue: Ints, seen: Ints): void {
   const nodes = graph.nodes;
-  searchAll(graph, rim, queue, seen);
+  const best = memory.ints(nodes);
+  const isConnected = searchAll(graph, rim, queue, seen) == nodes;
   cutSearch(graph, separator, queue);
   refine(graph, separator);
+  // In a mesh of bricks, the levels around a node are bent, but the last is a flat face, and so are the levels from there.
+  const face = nodes - graph.lastLevel;
+  if (isConnected && face > nodes / (4 * face)) {
+    const cost = remember(graph, separator, best);
+    queue.copy(queue.from(graph.lastLevel), face);
+    seen.fill(0, nodes);
+    for (let i = 0; i < face; i++) seen[queue[i]] = 1;
+    spread(graph, queue, 0, face, seen);
+    cutSearch(graph, separator, queue);
+    refine(graph, separator);
+    keepBetter(graph, separator, best, cost);
+  }
   if (nodes < SMALLEST_WORTH_COARSENING && separator.strictness < EXACT) return;
-  const levelSetCost = separator.cost();
-  const levelSet = memory.ints(nodes);
-  levelSet.copy(separator.side, nodes);
+  const cost = remember(graph, separator, best);
   bisectByLevels(memory, graph, separator, seen, memory.ints(nodes + 1));
-  if (separator.cost() <= levelSetCost) return;
-  separator.side.copy(levelSet, nodes);
+  keepBetter(graph, separator, best, cost);
+}
+
+/** Copies the sides, and returns their cost. */
+function remember(graph: Graph, separator: Separator, sides: Ints): f32 {
+  sides.copy(separator.side, graph.nodes);
+  return separator.cost();
+}
+
+function keepBetter(graph: Graph, separator: Separator, sides: Ints, cost: f32): void {
+  if (separator.cost() <= cost) return;
+  separator.side.copy(sides, graph.nodes);
   recount(graph, separator);
 }
 

@@ -10,6 +10,8 @@ export class Graph {
   weight: Ints;
   /** Absent, as 0, on the finest graph, where every edge weighs 1. */
   edgeWeight: Ints;
+  /** Where the last level of the latest search starts in its queue. */
+  lastLevel: i32;
 }
 
 /** A graph with room for its nodes. Its edges come last, so that they can take what they turn out to need. */
@@ -63,6 +65,7 @@ export function search(graph: Graph, root: i32, queue: Ints, head: i32, seen: In
 export function spread(graph: Graph, queue: Ints, head: i32, tail: i32, seen: Ints): i32 {
   while (head < tail) {
     const end = tail;
+    graph.lastLevel = head;
     tail = expand(graph.start, graph.neighbours, queue, head, end, seen);
     head = end;
   }

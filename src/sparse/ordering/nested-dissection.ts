@@ -6,7 +6,7 @@ import { denseRowLength, type StoredGraph } from "./graph.js";
 import { type Piece, Pieces } from "./pieces.js";
 
 /** Minimum degree does as well on pieces this small, and sooner. */
-const LEAF_NODES = 300;
+const LEAF_ROWS = 300;
 /** A separator that leaves more than this share on one side has found no structure. */
 const LARGEST_SIDE = 0.95;
 const SMALLEST_FACE = 800;
@@ -15,7 +15,12 @@ const SMALLEST_FACE = 800;
  * A multilevel nested dissection ordering, new position → old row, as an array in `scope`.
  * George, "Nested dissection of a regular finite element mesh", 1973.
  */
-export function* nestedDissection(threads: number, scope: Scope, graph: StoredGraph): Steps<number> {
+export function* nestedDissection(
+  threads: number,
+  scope: Scope,
+  graph: StoredGraph,
+  rowsPerNode: number = 1,
+): Steps<number> {
   const order = scope.i32(graph.nodes, `Ordering a matrix with ${graph.nodes} rows`);
   const work = scope.child();
   const pieces = new Pieces(threads, work, graph, order);
@@ -27,7 +32,7 @@ export function* nestedDissection(threads: number, scope: Scope, graph: StoredGr
       const largest = separated ? LARGEST_SIDE * count : count - 1;
       const next = sides[i].map((side) => ({
         ...side,
-        share: side.count > LEAF_NODES && side.count <= largest ? 0.5 : 0,
+        share: side.count * rowsPerNode > LEAF_ROWS && side.count <= largest ? 0.5 : 0,
       }));
       leaves.push(...next.filter((side) => side.share === 0 && side.count > 1));
       return next.filter((side) => side.share > 0);
