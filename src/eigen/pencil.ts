@@ -2,8 +2,9 @@ import { type Analysis, analyze, factorSymmetric, type SymmetricFactor } from ".
 import type { Steps } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
 import type { Scope } from "../runtime/scope.js";
+import { once } from "../space/transposable.js";
 import type { Csr } from "../sparse/csr.js";
-import { addMatrices, diagonalMatrix, unionPattern } from "../sparse/sum.js";
+import { addInto, diagonalMatrix, unionPattern } from "../sparse/sum.js";
 import type { Problem } from "./problem.js";
 import type { Scales } from "./scales.js";
 
@@ -26,7 +27,8 @@ export class Pencil {
   analysis: Analysis | undefined;
   private readonly problem: Problem;
   private readonly A: Csr;
-  private readonly M: Csr | undefined;
+  private readonly mass: () => Csr;
+  private readonly pattern: () => Omit<Csr, "values">;
   private readonly counts = new Map<number, number>();
   private readonly measureScales: () => Scales;
 
@@ -34,7 +36,8 @@ export class Pencil {
     this.measureScales = scales;
     this.problem = problem;
     this.A = A;
-    this.M = M;
+    this.mass = once(() => M ?? diagonalMatrix(new Float64Array(A.rows).fill(1)));
+    this.pattern = once(() => unionPattern(A, this.mass()));
   }
 
   get scales(): Scales {
@@ -43,7 +46,7 @@ export class Pencil {
 
   *analyze(): Steps<Analysis> {
     const { run } = this.problem;
-    this.analysis ??= yield* run.during("order", analyze(run, unionPattern(this.A, this.mass)));
+    this.analysis ??= yield* run.during("order", analyze(run, this.pattern()));
     return this.analysis;
   }
 
@@ -57,7 +60,7 @@ export class Pencil {
     for (const multiple of [0, 1, 1e2, 1e4, 1e7, 1e10]) {
       const point = shift + multiple * step;
       const attempt = (scope ?? run.scope).child();
-      const options = { inertiaOnly: !scope };
+      const options = { inertiaOnly: !scope, isInArena: true };
       const entries = run.scope.child();
       const factor = yield* run.during(
         "factorize",
@@ -93,15 +96,11 @@ export class Pencil {
     return { point: shift, below };
   }
 
-  private get mass(): Csr {
-    return this.M ?? diagonalMatrix(new Float64Array(this.A.rows).fill(1));
-  }
-
   /** The values lie in the arena, so that their memory serves again at once. */
   private shifted(shift: number, scope: Scope): Csr {
     const { A, M } = this.problem;
-    return addMatrices(A.scale, this.A, -shift * (M?.scale ?? 1), this.mass, (length) =>
-      scope.f64(length, "A shifted matrix"),
-    );
+    const pattern = this.pattern();
+    const values = scope.f64(pattern.indices.length, "A shifted matrix");
+    return addInto({ ...pattern, values }, A.scale, this.A, -shift * (M?.scale ?? 1), this.mass());
   }
 }

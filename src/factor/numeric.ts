@@ -4,7 +4,7 @@ import { kernels } from "../runtime/kernels.js";
 import { parallel } from "../runtime/pool.js";
 import type { Scope } from "../runtime/scope.js";
 import { type Problem, PURPOSE, RECORD_BYTES } from "./problem.js";
-import { dealIntoLanes, divideWave, type Needs, type Task } from "./schedule.js";
+import { dealIntoLanes, divideWave, type Needs, rounds, type Task } from "./schedule.js";
 
 /** A task's record, in integers: see `kernels/factor/records.ts`. Each region is its next free byte and its end. */
 const TASK = { first: 0, end: 1, done: 2, factor: 3, rows: 5, output: 7, short: 9, missing: 10, length: 11 } as const;
@@ -25,7 +25,7 @@ interface Attempt {
   bytes: Needs;
 }
 
-/** Factors the fronts of a problem, wave by wave up the tree. */
+/** Factors the fronts of a problem, round by round up the tree. */
 export class Multifrontal {
   /** The largest request that delayed pivots have caused. */
   unforeseenBytes = 0;
@@ -49,7 +49,7 @@ export class Multifrontal {
 
   *factor(): Steps<void> {
     const { threads } = this;
-    for (const wave of this.problem.plan.schedule.waves) {
+    for (const wave of rounds(this.problem.plan.schedule, threads)) {
       const short = wave.filter((task) => task.factorWork <= UNINTERRUPTED);
       const { shared, apart } = divideWave(short, threads, (task) => task.factorWork, WORTH_SHARING);
       for (const task of [...wave.filter((task) => task.factorWork > UNINTERRUPTED), ...shared]) {

@@ -31,15 +31,14 @@ export function* storeProblem(
   passing: Scope,
   plan: Plan,
   matrix: Csr,
-  keepsFactor: boolean,
-  shift: number,
+  { keepsFactor, shift, isInArena }: { keepsFactor: boolean; shift: number; isInArena: boolean },
 ): Steps<Problem> {
   const { describeMatrix, describeResults, describeTree, structureBytes, listBelow } = kernels();
   const { rows } = matrix;
   const fronts = kept.i32(FRONT.length * (plan.tree.fronts + 1), PURPOSE).fill(0);
   const record = passing.allocate(RECORD_BYTES, PURPOSE);
   const { indptr, indices } = storeGraph(passing, matrix);
-  const values = passing.store(matrix.values, PURPOSE);
+  const values = isInArena ? matrix.values.byteOffset : passing.store(matrix.values, PURPOSE);
   const [scale, diagonal, coupling, spectrum] = [0, 1, 2, 3].map(() => passing.f64(rows, PURPOSE));
   const mayBeDefinite = equilibrate(threads, [rows, indptr, indices, values], scale, [spectrum, diagonal], record);
   const tree = passing.store(plan.tree.record, PURPOSE);

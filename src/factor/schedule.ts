@@ -32,6 +32,9 @@ export interface Schedule {
   waves: Task[][];
 }
 
+/** What each thread may add to the waiting contributions in one round of the factorization. */
+const ROUND_BYTES = 12e6;
+
 /** `tree` is a record of `kernels/factor/tree.ts`. */
 export function schedule(scope: Scope, tree: number, fronts: number): Schedule {
   const purpose = "Scheduling a factorization";
@@ -83,21 +86,43 @@ export function dealIntoLanes<Item>(sorted: readonly Item[], threads: number): I
   return lanes.flatMap((lane) => sorted.filter((_, rank) => rank % threads === lane));
 }
 
-/** The most arena memory that the tasks hold at once, on two threads. */
-export function peakBytes({ tasks, waves }: Schedule, keepsFactor: boolean): number {
-  const freed = new Float64Array(waves.length);
-  for (const { readers, needs, wave } of tasks) {
-    freed[readers.reduce((last, reader) => Math.max(last, tasks[reader].wave), wave)] += needs.output;
+/**
+ * The tasks in rounds, each of which depends only on earlier ones. A whole wave would hold its contributions all at once,
+ * which in a solid mesh take about as much memory as the factor. So a round takes the first few tasks that are ready.
+ */
+export function rounds({ tasks }: Schedule, threads: number): Task[][] {
+  const waitsFor = new Int32Array(tasks.length);
+  for (const { readers } of tasks) for (const reader of readers) waitsFor[reader]++;
+  const result: Task[][] = [];
+  for (let ready = tasks.filter(({ index }) => waitsFor[index] === 0); ready.length > 0; ) {
+    let [count, bytes] = [0, 0];
+    while (count < ready.length && (bytes < threads * ROUND_BYTES || count % threads !== 0))
+      bytes += ready[count++].needs.output;
+    const round = ready.splice(0, count);
+    for (const { readers } of round)
+      for (const reader of readers) if (--waitsFor[reader] === 0) ready.push(tasks[reader]);
+    ready = ready.sort((a, b) => a.index - b.index);
+    result.push(round);
   }
+  return result;
+}
+
+/** The most arena memory that the tasks hold at once, on two threads. */
+export function peakBytes(schedule: Schedule, keepsFactor: boolean): number {
+  const readersLeft = schedule.tasks.map(({ readers }) => readers.length);
+  const inputs = schedule.tasks.map((): Task[] => []);
   let [held, peak] = [0, 0];
-  waves.forEach((wave, level) => {
+  for (const round of rounds(schedule, 2)) {
     let workspace = 0;
-    for (const { needs } of wave) {
+    for (const task of round) {
+      const { needs, readers } = task;
       held += (keepsFactor ? needs.factor : 0) + needs.rows + needs.output;
       workspace = Math.max(workspace, needs.panel + needs.stack);
+      for (const reader of readers) inputs[reader].push(task);
     }
-    peak = Math.max(peak, held + Math.min(2, wave.length) * workspace);
-    held -= freed[level];
-  });
+    peak = Math.max(peak, held + Math.min(2, round.length) * workspace);
+    for (const { index, needs } of round.flatMap((task) => inputs[task.index]))
+      if (--readersLeft[index] === 0) held -= needs.output;
+  }
   return peak;
 }

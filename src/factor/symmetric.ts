@@ -39,6 +39,8 @@ export interface FactorOptions {
   inertiaOnly?: boolean;
   /** Added to the diagonal of the equilibrated matrix, whose rows have largest entries near 1. */
   shift?: number;
+  /** The matrix's values lie in the arena already, and need no copy. */
+  isInArena?: boolean;
 }
 
 /**
@@ -50,7 +52,7 @@ export function* factorSymmetric(
   scope: Scope,
   analysis: Analysis,
   matrix: Csr,
-  { definite, inertiaOnly = false, shift = 0 }: FactorOptions = {},
+  { definite, inertiaOnly = false, shift = 0, isInArena = false }: FactorOptions = {},
 ): Steps<SymmetricFactor> {
   const { plan } = analysis;
   const bytes = inertiaOnly ? analysis.inertiaBytes : analysis.bytes;
@@ -61,7 +63,11 @@ export function* factorSymmetric(
   try {
     const threads =
       plan.schedule.tasks.reduce((sum, task) => sum + task.factorWork, 0) < WORTH_THREADS ? 1 : run.threads;
-    const problem = yield* storeProblem(threads, kept, passing, plan, matrix, !inertiaOnly, shift);
+    const problem = yield* storeProblem(threads, kept, passing, plan, matrix, {
+      keepsFactor: !inertiaOnly,
+      shift,
+      isInArena,
+    });
     method = new Multifrontal(threads, problem, kept, passing, definite === false || !problem.mayBeDefinite);
     yield* method.factor();
     const summary = summarize(passing, problem);

@@ -2,35 +2,46 @@ import type { Csr } from "./csr.js";
 
 /**
  * a·A + b·B. Its pattern is the union of theirs, whatever a and b are, so one analysis serves every shift.
- * Where A's pattern holds B's, as it mostly does, the result shares it. `allocate` gives the array for the values.
+ * Where A's pattern holds B's, as it mostly does, the result shares it.
  */
-export function addMatrices(
-  a: number,
-  A: Csr,
-  b: number,
-  B: Csr,
-  allocate: (length: number) => Float64Array = (length) => new Float64Array(length),
-): Csr {
+export function addMatrices(a: number, A: Csr, b: number, B: Csr): Csr {
   const { rows, cols, indptr, indices } = unionPattern(A, B);
-  const values = allocate(indices.length);
-  for (let row = 0, p = 0, q = 0, place = 0; row < rows; row++) {
-    const endA = A.indptr[row + 1];
-    const endB = B.indptr[row + 1];
-    for (const end = indptr[row + 1]; place < end; place++) {
-      const fromA = p < endA && A.indices[p] === indices[place] ? a * A.values[p++] : 0;
-      values[place] = fromA + (q < endB && B.indices[q] === indices[place] ? b * B.values[q++] : 0);
-    }
+  return addInto({ rows, cols, indptr, indices, values: new Float64Array(indices.length) }, a, A, b, B);
+}
+
+/** Writes a·A + b·B into `sum`, whose pattern holds both of theirs. */
+export function addInto(sum: Csr, a: number, A: Csr, b: number, B: Csr): Csr {
+  sum.values.fill(0);
+  addMultiple(sum, a, A);
+  addMultiple(sum, b, B);
+  return sum;
+}
+
+function addMultiple(sum: Csr, factor: number, { rows, indptr, indices, values }: Csr): void {
+  const [places, sums] = [sum.indices, sum.values];
+  if (places.length === indices.length) {
+    for (let p = 0; p < values.length; p++) sums[p] += factor * values[p];
+    return;
   }
-  return { rows, cols, indptr, indices, values };
+  for (let row = 0, p = 0; row < rows; row++) {
+    for (let place = sum.indptr[row], end = indptr[row + 1]; p < end; place++)
+      if (places[place] === indices[p]) sums[place] += factor * values[p++];
+  }
 }
 
 /** Where either matrix has an entry. */
 export function unionPattern(A: Csr, B: Csr): Omit<Csr, "values"> {
+  if (areEqual(A.indptr, B.indptr) && areEqual(A.indices, B.indices)) return A;
   const count = mergePatterns(A, B);
   if (count === A.indices.length) return A;
   const union = { rows: A.rows, cols: A.cols, indptr: new Int32Array(A.rows + 1), indices: new Int32Array(count) };
   mergePatterns(A, B, union);
   return union;
+}
+
+function areEqual(first: Int32Array, second: Int32Array): boolean {
+  for (let i = 0; i < first.length; i++) if (first[i] !== second[i]) return false;
+  return true;
 }
 
 function mergePatterns(A: Csr, B: Csr, union?: Pick<Csr, "indptr" | "indices">): number {
