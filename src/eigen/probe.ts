@@ -52,7 +52,7 @@ export function canProbe(transform: Transform, intervals: readonly Interval[]): 
   const { pole, centre } = transform;
   const missesPole =
     pole !== undefined && centre !== undefined && intervals.some(([from, to]) => pole <= from || to <= pole);
-  return !missesPole && weakestEdge(transform, intervals) > transform.reach;
+  return !missesPole && !transform.wantsAllBelow && weakestEdge(transform, intervals) > transform.reach;
 }
 
 /** The probe raises an alarm for any eigenvalue of the operator that is stronger than this. */

@@ -52,8 +52,8 @@ export class RitzJudge {
     const isInReach = (i: number): boolean => strengths[i] > transform.reach;
     const toleranceOf = (i: number): number =>
       Math.max(rounding, isInReach(i) ? transform.tolerance(values[i], tol) : 0);
-    const isDominated = (i: number): boolean =>
-      transform.pole !== undefined && strengths[order[0]] > DOMINANCE * strengths[i];
+    const size = (i: number): number => (transform.wantsAllBelow ? Math.abs(values[i]) : strengths[i]);
+    const isDominated = (i: number): boolean => transform.pole !== undefined && size(order[0]) > DOMINANCE * size(i);
 
     let converged = order.findIndex((i) => !isInReach(i) || isDominated(i) || !(residuals[i] <= toleranceOf(i)));
     if (converged < 0) converged = order.length;

@@ -37,15 +37,24 @@ export class Planner {
   private readonly problem: Problem;
   private readonly choice: NonNullable<EigshOptions["transform"]>;
   private readonly mayFactor: boolean;
+  /** Whether the lowest values may be sought from a shift among them, which takes plain Lanczos and an inertia check. */
+  private readonly mayShiftInside: boolean;
   private fill: Fill | undefined;
   private form: StandardForm | undefined;
   private surveyed: PolynomialPlanner | undefined;
 
-  constructor(problem: Problem, { transform = "auto", factorize = true, verify }: EigshOptions) {
+  constructor(problem: Problem, options: EigshOptions) {
+    const { transform = "auto", factorize = true, verify, method = "auto", reorthogonalization, basisSize } = options;
     const { A, M } = problem;
     this.problem = problem;
     this.choice = transform;
     this.mayFactor = factorize;
+    this.mayShiftInside =
+      transform === "auto" &&
+      verify !== "probe" &&
+      ["auto", "lanczos"].includes(method) &&
+      !reorthogonalization &&
+      !basisSize;
     this.scales = once(() => measureScales(problem));
     if (factorize && A.entries && (!M || M.entries)) {
       this.pencil = new Pencil(problem, A.entries, M?.entries, this.scales);
@@ -148,7 +157,12 @@ export class Planner {
     if (wanted.kind === "magnitude") {
       throw new InputError('With a singular M, ask for "smallest" or "largest" in place of "magnitude"');
     }
-    return yield* shifts.outside(wanted.kind === "smallest" ? 1 : -1, k, guess);
+    const side = wanted.kind === "smallest" ? 1 : -1;
+    const startsNearZero = side > 0 && !guess && !isIndefinite(this.problem);
+    return (
+      (this.mayShiftInside && startsNearZero && (yield* shifts.amongLowest(k))) ||
+      (yield* shifts.outside(side, k, guess))
+    );
   }
 
   private *tryFactor(

@@ -6,6 +6,7 @@ import type { Pencil, ShiftedFactor } from "../pencil.js";
 import { type Problem, showValue } from "../problem.js";
 import { type InverseKind, invertingTransform } from "../transforms/shift-invert.js";
 import type { Transform } from "../transforms/transform.js";
+import { factorCost, shiftInvertCost } from "./costs.js";
 
 /** Where to try a shift outside the spectrum, and how far to back off if that turns out to be inside. */
 export interface ShiftGuess {
@@ -18,6 +19,12 @@ export interface ShiftGuess {
 /** A first shift this far below zero, relative to the diagonal, serves definite and singular matrices alike. */
 const JUST_BELOW_ZERO = 1e-10;
 const MOST_MOVES = 4;
+/** Lanczos takes the fewest steps for the k lowest values when about this share of them lies below the shift. */
+const SHARE_BELOW = { least: 0.35, best: 0.6, most: 0.85 };
+/** The search for such a shift may take this share of the modelled cost of the solve, and needs room for a few tries. */
+const [SEARCH_SHARE, FEWEST_TRIES, MOST_TRIES] = [0.3, 5, 7];
+/** Fewer values than this leave too narrow a range to aim at. */
+const FEWEST_TO_SHIFT_AMONG = 16;
 
 /** Places the shift of an inverting transform. It holds one factor at a time. */
 export class ShiftPlanner {
@@ -44,6 +51,36 @@ export class ShiftPlanner {
       if (yield* this.isOutside(factored, side, true, behind)) return this.transformAt(factored, side, k, moves);
     }
     throw new Stop("breakdown", "No shift lies outside the spectrum");
+  }
+
+  /**
+   * A shift among the k lowest values of a semidefinite problem, found by counting, if factoring is cheap enough for
+   * that. The values below it converge from an end of their own, and the k-th lies much nearer, which can halve the steps.
+   */
+  *amongLowest(k: number): Steps<Transform | undefined> {
+    const { pencil, problem } = this;
+    const { rows } = problem.space;
+    if (k < FEWEST_TO_SHIFT_AMONG || 20 * k > rows || problem.geometry.trim) return undefined;
+    const analysis = yield* pencil.analyze();
+    const tries = (SEARCH_SHARE * shiftInvertCost(analysis, rows, k)) / factorCost(analysis, rows);
+    if (tries < FEWEST_TRIES) return undefined;
+    const goal = SHARE_BELOW.best * k;
+    const counts: Count[] = [];
+    // Between the laws by which the values of a flat and of a solid mesh grow.
+    let shift = pencil.scales.typical * (goal / rows) ** 0.75;
+    while (counts.length < Math.min(tries, MOST_TRIES)) {
+      const factored = yield* pencil.factorNear(shift, 1e-9 * shift, this.freshScope());
+      if (factored.below >= SHARE_BELOW.least * k && factored.below <= SHARE_BELOW.most * k) {
+        const fallback = {
+          steps: 5 * k + 80,
+          next: (best: readonly Pair[]) => this.outside(1, k, this.beside(1, best)),
+        };
+        return { ...this.transformAt(factored, 0, k, 0), wantsAllBelow: true, fallback };
+      }
+      counts.push(factored);
+      shift = aimAt(goal, counts);
+    }
+    return undefined;
   }
 
   *near(target: number, k: number): Steps<Transform> {
@@ -127,4 +164,16 @@ export class ShiftPlanner {
     this.scope = this.problem.run.scope.child();
     return this.scope;
   }
+}
+
+type Count = Pick<ShiftedFactor, "shift" | "below">;
+
+/** Where `goal` values should lie below, if their number is a power of the shift. */
+function aimAt(goal: number, counts: readonly Count[]): number {
+  const sorted = counts.toSorted((a, b) => a.shift - b.shift);
+  const [low, high] = [sorted.findLast(({ below }) => below < goal), sorted.find(({ below }) => below > goal)];
+  const ratio = ({ below }: Count): number => goal / Math.max(1, below);
+  if (!high) return (low as Count).shift * Math.min(10, ratio(low as Count) ** 0.7);
+  if (!low) return high.shift * ratio(high);
+  return low.shift * (high.shift / low.shift) ** (Math.log(ratio(low)) / Math.log(ratio(low) / ratio(high)));
 }

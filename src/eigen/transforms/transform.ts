@@ -20,6 +20,8 @@ export interface Transform {
   readonly unfold?: Operator;
   /** The value that maps to infinity, for a transform that inverts. */
   readonly pole?: number;
+  /** Whether the inertia has shown that every value below the pole is wanted, however far away. */
+  readonly wantsAllBelow?: boolean;
   /** Whether it inverts by an inner iteration, so that no inertia shows on which side of the pole the values lie. */
   readonly isInexact?: boolean;
   /** The operator's eigenvalue for one of the problem's. It is infinite where the problem is known to have none. */
@@ -40,8 +42,12 @@ export interface Transform {
   fallback?: { steps: number; next(best: readonly Pair[]): Steps<Transform> } | undefined;
 }
 
+/** Above any image, but finite, so that two of them tie. */
+const STRONGEST = 1e100;
+
 /** The more wanted a value, the stronger its image. */
-export function strength({ centre }: Transform, image: number): number {
+export function strength({ centre, wantsAllBelow }: Transform, image: number): number {
+  if (wantsAllBelow && image < 0) return STRONGEST;
   return centre === undefined ? image : Math.abs(image - centre);
 }
 
