@@ -130,7 +130,10 @@ export function loadGiven({ space }: Site, given: Matrix): { M: Preconditioner; 
     throw new InputError(`preconditioner must be ${size}×${size} to match A, not ${checked.rows}×${checked.cols}`);
   }
   const prebuilt = !space.distribution && insideOf(given)?.();
-  if (prebuilt) return { M: prebuilt.M, scale: 1 / prebuilt.scale };
+  if (prebuilt) {
+    space.run.scope.borrow(prebuilt.scope);
+    return { M: prebuilt.M, scale: 1 / prebuilt.scale };
+  }
   const { operator, scale } = loadCoefficients(space, space, checked, "preconditioner", { counted: false });
   return { M: Object.assign(operator, { cost: space.largest([operator.cost]) }), scale };
 }

@@ -28,6 +28,8 @@ export interface Prebuilt {
   name: string;
   M: Preconditioner;
   scale: number;
+  /** A solve borrows this, as the caller may dispose of the preconditioner meanwhile. */
+  scope: Scope;
 }
 
 const insides = new WeakMap<object, () => Prebuilt>();
@@ -60,7 +62,7 @@ export async function preconditioner(
       const space = new Space(run, matrix.rows);
       return buildPreconditioner({ space, scope, subject: storedSubject(space, matrix.csr, scale, scope) }, choice);
     });
-    return expose({ name, M, scale }, scope);
+    return expose({ name, M, scale, scope });
   } catch (error) {
     scope.release();
     throw error instanceof Stop ? error.withPartial(undefined, "no preconditioner was built") : error;
@@ -72,7 +74,8 @@ export function insideOf(candidate: unknown): (() => Prebuilt) | undefined {
   return insides.get(candidate as object);
 }
 
-function expose(prebuilt: Prebuilt, scope: Scope): BuiltPreconditioner {
+function expose(prebuilt: Prebuilt): BuiltPreconditioner {
+  const { scope } = prebuilt;
   const { rows } = prebuilt.M.space;
   let disposed = false;
   const inside = (): Prebuilt => {

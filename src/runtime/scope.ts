@@ -5,6 +5,9 @@ export class Scope {
   private readonly pointers = new Set<number>();
   private readonly children = new Set<Scope>();
   private parent: Scope | undefined;
+  private readonly borrowed: Scope[] = [];
+  private borrowers = 0;
+  private isReleasePending = false;
 
   allocate(bytes: number, purpose: string): number {
     const pointer = arena().allocate(bytes, purpose);
@@ -42,7 +45,19 @@ export class Scope {
     return child;
   }
 
+  /** Puts off a release of `other` until this scope is released. */
+  borrow(other: Scope): void {
+    other.borrowers++;
+    this.borrowed.push(other);
+  }
+
   release(): void {
+    this.isReleasePending = this.borrowers > 0;
+    if (this.isReleasePending) return;
+    for (const other of this.borrowed.splice(0)) {
+      other.borrowers--;
+      if (other.isReleasePending) other.release();
+    }
     for (const child of this.children) child.release();
     for (const pointer of this.pointers) arena().free(pointer);
     this.pointers.clear();
