@@ -1,7 +1,13 @@
 import { defineConfig } from "vitest/config";
 
 // Sharing a process keeps the compiled kernels warm from one file to the next.
-const shared = { testTimeout: 120_000, hookTimeout: 120_000, isolate: false, maxWorkers: 2 };
+const shared = {
+  setupFiles: process.env.RITZ_TEST_HIGH ? ["test/support/high-arena.ts"] : [],
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  isolate: false,
+  maxWorkers: 2,
+};
 
 export default defineConfig({
   test: {

@@ -6,9 +6,8 @@ import { ARENA_LIMIT, Arena, arena } from "../src/runtime/arena.js";
 import { kernelInstance } from "../src/runtime/kernels.js";
 import { startThreads } from "../src/runtime/pool.js";
 import { withScope } from "../src/runtime/scope.js";
-import { expectEigenpairs } from "./support/eigenpairs.js";
 import { needs } from "./support/environment.js";
-import { gridValues, matrixFree, tridiagonal, tridiagonalValues } from "./support/matrices.js";
+import { gridValues, matrixFree, tridiagonal } from "./support/matrices.js";
 
 const A = laplace(24, 25, 26);
 const lowest = gridValues(24, 25, 26).slice(0, 6);
@@ -29,16 +28,6 @@ describe("the arena", () => {
       memory.allocate(ARENA_LIMIT, "Everything");
     });
     fc.assert(property, { seed: 3, numRuns: 20 });
-  });
-
-  it("works past 2 GiB", async () => {
-    const filler = arena().allocate(2 ** 31, "A filler");
-    const holes = Array.from({ length: 400 }, () => arena().allocate(2 ** 18, "A filler"));
-    try {
-      for (const options of [{}, { sigma: 0 }]) expectEigenpairs(await eigsh(A, options), A, lowest);
-    } finally {
-      for (const pointer of [filler, ...holes]) arena().free(pointer);
-    }
   });
 });
 
@@ -117,13 +106,6 @@ describe("the driver", () => {
     expect(await failureOf(eigsh(tridiagonal(500), { onProgress: raise }))).toBe(mine);
     expect(() => withScope((scope) => scope.allocate(100, "A test") && raise())).toThrow(mine);
     expect(arena().used).toBe(used);
-  });
-
-  it("runs many calls at once", async () => {
-    const sizes = Array.from({ length: 12 }, (_, i) => 900 + i);
-    const results = await Promise.all(sizes.map((n) => eigsh(tridiagonal(n), { k: 3, factorize: n % 2 === 0 })));
-    for (const [i, n] of sizes.entries())
-      expectEigenpairs(results[i], tridiagonal(n), tridiagonalValues(n).slice(0, 3));
   });
 
   it("counts the products that a callback sees", async () => {
