@@ -2,8 +2,9 @@ import { arena } from "./arena.js";
 
 /** Owns arena memory, so that whatever ends a computation, one call gives all of it back. */
 export class Scope {
-  private readonly pointers = new Set<number>();
-  private readonly children = new Set<Scope>();
+  // A solver makes several scopes a step, and lists are far cheaper to make than sets.
+  private readonly pointers: number[] = [];
+  private readonly children: Scope[] = [];
   private parent: Scope | undefined;
   private readonly borrowed: Scope[] = [];
   private borrowers = 0;
@@ -11,7 +12,7 @@ export class Scope {
 
   allocate(bytes: number, purpose: string): number {
     const pointer = arena().allocate(bytes, purpose);
-    this.pointers.add(pointer);
+    this.pointers.push(pointer);
     return pointer;
   }
 
@@ -33,7 +34,7 @@ export class Scope {
   }
 
   free(pointer: number): void {
-    if (!this.pointers.delete(pointer)) throw new Error(`This scope owns nothing at ${pointer}`);
+    if (!removeFrom(this.pointers, pointer)) throw new Error(`This scope owns nothing at ${pointer}`);
     arena().free(pointer);
   }
 
@@ -41,7 +42,7 @@ export class Scope {
   child(): Scope {
     const child = new Scope();
     child.parent = this;
-    this.children.add(child);
+    this.children.push(child);
     return child;
   }
 
@@ -54,15 +55,23 @@ export class Scope {
   release(): void {
     this.isReleasePending = this.borrowers > 0;
     if (this.isReleasePending) return;
-    for (const other of this.borrowed.splice(0)) {
+    for (let other = this.borrowed.pop(); other; other = this.borrowed.pop()) {
       other.borrowers--;
       if (other.isReleasePending) other.release();
     }
-    for (const child of this.children) child.release();
-    for (const pointer of this.pointers) arena().free(pointer);
-    this.pointers.clear();
-    this.parent?.children.delete(this);
+    while (this.children.length > 0) this.children.pop()?.release();
+    while (this.pointers.length > 0) arena().free(this.pointers.pop() as number);
+    if (this.parent) removeFrom(this.parent.children, this);
   }
+}
+
+/** What is removed is mostly among the latest. False if it is not there. */
+function removeFrom<Item>(list: Item[], item: Item): boolean {
+  const index = list.lastIndexOf(item);
+  if (index < 0) return false;
+  list[index] = list[list.length - 1];
+  list.pop();
+  return true;
 }
 
 /** Runs synchronous `work` with memory that lasts until it returns. */
