@@ -172,3 +172,29 @@ describe("sweeps in pieces", () => {
     }
   });
 });
+
+describe.each([1, 2, 3])("a wavefront on %i threads", (threads) => {
+  const n = 40_003;
+  const rows = Array.from({ length: 3 * n }, (_, p) => p % n);
+  const near = (row, p) => Math.max(0, Math.min(n - 1, row + ((p * 7919) % 1201) - 600));
+  it.each([
+    ["a grid", () => laplace(37, 29, 43)],
+    ["a diagonal", () => SparseMatrix.fromTriplets(n, n, rows, rows, randomVector(3 * n, randomStream(1)))],
+    [
+      "an irregular band",
+      () => SparseMatrix.fromTriplets(n, n, rows, rows.map(near), randomVector(3 * n, randomStream(1))),
+    ],
+  ])("gives %s the bits of separate steps", (_, build) => {
+    const [{ csr }, run] = [build(), new Run(threads, 0)];
+    const space = new Space(run, csr.rows);
+    const A = new StoredOperator(space, csr);
+    const steps = Array.from({ length: 23 }, (_, i) => ({ product: 0.2, current: i / 50, previous: i === 0 ? 0 : -1 }));
+    const [x, tiled, separate] = [space.block(1), space.block(1), space.block(1)];
+    space.randomize(x);
+    applyRecurrence({ space, fusedStep: (...args) => A.fusedStep(...args) }, steps, x, separate);
+    A.storage.step = () => expect.unreachable("a wavefront takes no separate step");
+    applyRecurrence(A, steps, x, tiled);
+    expect(worstDifference(tiled.entries(0), separate.entries(0))).toBe(0);
+    run.scope.release();
+  });
+});

@@ -15,3 +15,4 @@ export { useScratch } from "./scratch";
 export * from "./sorted-rows";
 export * from "./storage/index";
 export * from "./symmetric-eigen";
+export * from "./wavefront";

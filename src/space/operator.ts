@@ -21,7 +21,7 @@ export interface Operator {
   fusedStep?(step: RecurrenceStep, X: Block, previous: Block, Y: Block): void;
   /** `applyRecurrence` in a layout of the operator's own. Returns false to leave this block to the general route. */
   fusedRecurrence?(steps: readonly RecurrenceStep[], X: Block, Y: Block): boolean;
-  /** Fills each column of V after the first by one step, with one exchange between processes. False if it did not. */
+  /** Fills each column of V after the first by one step, with one pass over the matrix or one exchange. False if it did not. */
   powers?(steps: readonly RecurrenceStep[], V: Block): boolean;
 }
 

@@ -13,7 +13,7 @@ import { parallel } from "../runtime/pool.js";
 import { type Scope, withScope } from "../runtime/scope.js";
 import type { Csr } from "./csr.js";
 import { everyPiece } from "./pieces.js";
-import { chunksFor, type Storage } from "./storage.js";
+import { chunksFor, LEAST_TILE_ROWS, type Storage } from "./storage.js";
 
 const SLICE = 8;
 /** With fewer real entries than this among those stored, sorted rows are quicker. */
@@ -36,11 +36,18 @@ export function storeByDiagonals(matrix: Csr, scale: number, owner: Scope): Stor
   const cost = 2 * matrix.rows + 3 * written.diagonals + written.bytes / 8;
   const size = Math.ceil(slices / chunksFor(cost));
   const chunks = Math.ceil(slices / size) || 1;
+  const tileSize = Math.ceil(Math.max(LEAST_TILE_ROWS, written.reach) / SLICE);
   return {
     name: "diagonals",
     cost,
     bytes: written.bytes + 4 * slices,
     band: { table, reach: written.reach },
+    tiling: {
+      rows: matrix.rows,
+      tiles: Math.ceil(slices / tileSize),
+      slope: Math.sign(written.reach),
+      description: scope.store(Float64Array.of(table, 0, tileSize, slices), "The matrix"),
+    },
     step: (threads, { product, current, previous }, x, own, z, y) =>
       parallel(threads, "diagonalsChunk", chunks, size, slices, table, product, x, current, own, previous, z, y),
   };

@@ -48,20 +48,29 @@ export function storeBySortedRows(matrix: Csr, scale: number, scope: Scope, renu
     const bytes = (HEADER * padded) / SLICE + stride * steps;
     const cost = 4 * padded + (4 + stride / 16) * steps;
     const memory = scope.allocate(bytes, PURPOSE);
-    const starts = [memory];
-    for (let first = 0, slice = memory; first < padded; first += WINDOW) {
-      if (slice - memory >= (starts.length * bytes) / chunksFor(cost)) starts.push(slice);
-      const end = Math.min(padded, first + WINDOW);
-      slice = layOutWindow(first, end, lengths, order, position, stride, matrix.cols, slice) >>> 0;
+    const windows = [memory];
+    for (let first = 0; first < padded; first += WINDOW) {
+      const [end, slice] = [Math.min(padded, first + WINDOW), windows[first / WINDOW]];
+      windows.push(layOutWindow(first, end, lengths, order, position, stride, matrix.cols, slice) >>> 0);
     }
-    everyPiece(matrix, (...piece) => writeRows(...piece, scale, isSquare, lengths, position, stride));
+    let reach = 0;
+    everyPiece(matrix, (...piece) => {
+      reach = Math.max(reach, writeRows(...piece, scale, isSquare, lengths, position, stride));
+    });
 
-    const chunks = starts.length;
-    const table = scope.store(Int32Array.of(...starts, memory + bytes), PURPOSE);
+    const storeStarts = (isStart: (pointer: number, window: number) => boolean): [table: number, parts: number] => {
+      const starts = windows.filter((pointer, window) => pointer === memory + bytes || isStart(pointer, window));
+      return [scope.store(Int32Array.from(starts), PURPOSE), starts.length - 1];
+    };
+    const chunkOf = (pointer: number = -Infinity): number => Math.floor(((pointer - memory) * chunksFor(cost)) / bytes);
+    const [table, chunks] = storeStarts((pointer, window) => chunkOf(pointer) > chunkOf(windows[window - 1]));
+    const [tileTable, tiles] = storeStarts((_, window) => window % Math.ceil((reach || 1) / WINDOW) === 0);
+    const description = scope.store(Float64Array.of(tileTable, shared, 0, 0), PURPOSE);
     return {
       name: "sorted rows",
       cost,
       bytes,
+      tiling: { rows: matrix.rows, tiles, slope: 1, description },
       step: (threads, { product, current, previous }, x, own, z, y) =>
         parallel(threads, "sortedRowsChunk", chunks, table, shared, product, x, current, own, previous, z, y),
       interleavedStep: (threads, { product, current, previous }, x, z, y) =>

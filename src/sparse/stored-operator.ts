@@ -8,6 +8,7 @@ import { storeByDiagonals } from "./diagonals.js";
 import { findLocalNumbering } from "./locality.js";
 import { type Renumbering, storeBySortedRows } from "./sorted-rows.js";
 import type { Storage } from "./storage.js";
+import { runRecurrence } from "./wavefront.js";
 
 const PRODUCT: RecurrenceStep = { product: 1, current: 0, previous: 0 };
 const INTERLEAVED = 4;
@@ -69,31 +70,47 @@ export class StoredOperator implements Operator {
   }
 
   fusedRecurrence(steps: readonly RecurrenceStep[], X: Block, Y: Block): boolean {
-    if (!this.storage.interleavedStep || this.zeros) return false;
-    const copy = steps.length >= STEPS_WORTH_RENUMBERING ? this.renumbered() : undefined;
-    if (!copy && X.cols < INTERLEAVED - 1) return false;
+    if (this.zeros) return false;
+    const copy =
+      this.storage.interleavedStep && steps.length >= STEPS_WORTH_RENUMBERING ? this.renumbered() : undefined;
+    const { storage } = copy ?? this;
+    const interleaves = storage.interleavedStep !== undefined && X.cols >= INTERLEAVED - 1;
+    if (!interleaves && steps.length === 1) return false;
     withScope((scope) => {
-      if (!copy) return this.runInterleaved(this.storage, steps, X, Y, scope);
-      const moved = this.space.block(X.cols, scope);
-      this.permute(copy.order, X, Y);
-      if (X.cols < INTERLEAVED - 1) this.runSingly(copy.storage, steps, Y, moved);
-      else this.runInterleaved(copy.storage, steps, Y, moved, scope);
-      this.permute(copy.position, moved, Y);
+      const moved = copy ? this.space.block(X.cols, scope) : Y;
+      if (copy) this.permute(copy.order, X, Y);
+      if (interleaves) this.runInterleaved(storage, steps, copy ? Y : X, moved, scope);
+      else this.runSingly(storage, steps, copy ? Y : X, moved, scope);
+      if (copy) this.permute(copy.position, moved, Y);
     });
     if (this.counted) this.space.run.products += steps.length * X.cols;
     return true;
   }
 
-  /** X is overwritten: it and Y take turns. */
-  private runSingly(storage: Storage, steps: readonly RecurrenceStep[], X: Block, Y: Block): void {
+  powers(steps: readonly RecurrenceStep[], V: Block): boolean {
+    if (this.zeros) return false;
+    const { run } = this.space;
+    runRecurrence(run.threads, this.storage, steps, (j) => [
+      V.columnPointer(j),
+      V.columnPointer(steps[j].previous === 0 ? j : j - 1),
+      V.columnPointer(j + 1),
+    ]);
+    if (this.counted) run.products += steps.length;
+    return true;
+  }
+
+  private runSingly(storage: Storage, steps: readonly RecurrenceStep[], X: Block, Y: Block, scope: Scope): void {
+    const spare = this.space.block(1, scope).pointer;
     for (let j = 0; j < X.cols; j++) {
-      let [current, other] = [X.columnPointer(j), Y.columnPointer(j)];
-      for (const step of steps) {
-        storage.step(this.space.run.threads, step, current, current, step.previous === 0 ? current : other, other);
-        [current, other] = [other, current];
-      }
+      // Two vectors take turns, so that the last step lands in Y.
+      const after = (count: number): number =>
+        count === 0 ? X.columnPointer(j) : (steps.length - count) % 2 === 0 ? Y.columnPointer(j) : spare;
+      runRecurrence(this.space.run.threads, storage, steps, (i) => [
+        after(i),
+        after(steps[i].previous === 0 ? i : i - 1),
+        after(i + 1),
+      ]);
     }
-    if (steps.length % 2 === 0) this.space.copy(Y, X);
   }
 
   private runInterleaved(storage: Storage, steps: readonly RecurrenceStep[], X: Block, Y: Block, scope: Scope): void {

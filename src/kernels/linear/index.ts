@@ -1,3 +1,2 @@
 export * from "./conjugate";
-export * from "./powers";
 export * from "./single-band";

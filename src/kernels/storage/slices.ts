@@ -95,7 +95,7 @@ export function layOutWindow(
   return slice;
 }
 
-/** Writes the rows of a piece into their `lanes`. Where `position` is given, it renumbers the columns. */
+/** Writes the rows of a piece into their `lanes`. Where `position` is given, it renumbers the columns. Returns their reach. */
 export function writeRows(
   first: i32,
   end: i32,
@@ -107,7 +107,8 @@ export function writeRows(
   lanes: usize,
   position: usize,
   stride: usize,
-): void {
+): i32 {
+  let reach = 0;
   for (let row = first, p = ints(indptr)[first]; row < end; row++) {
     const lane = ints(lanes)[row] & 3;
     const slice = <usize>(ints(lanes)[row] - lane);
@@ -118,11 +119,14 @@ export function writeRows(
         doubles(slice)[2 + lane] += scale * doubles(values)[p];
         continue;
       }
-      ints(step)[lane] = (position != 0 ? ints(position)[col] : col) << 3;
+      const place = position != 0 ? ints(position)[col] : col;
+      reach = max(reach, abs(place - (ints(slice)[lane] >>> 3)));
+      ints(step)[lane] = place << 3;
       if (stride > 16) doubles(step)[2 + lane] = scale * doubles(values)[p];
       step += stride;
     }
   }
+  return reach;
 }
 
 /** The list first, first + 1, … */
