@@ -153,6 +153,13 @@ export class GolubKahan {
     [this.beta, this.hasForgotten] = [0, this.size > 0];
   }
 
+  /** Takes copies of vectors that were found in another way. B no longer describes them. */
+  hold(U: Block, V: Block): void {
+    [this.size, this.storesLeft] = [V.cols, true];
+    this.A.forward.space.copy(this.U, U);
+    this.A.backward.space.copy(this.V, V);
+  }
+
   /** Makes U and B afresh from V, which undoes the drift of many restarts. */
   rebuild(): void {
     const { forward, backward } = this.A;

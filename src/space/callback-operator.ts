@@ -2,6 +2,7 @@ import { InputError } from "../runtime/errors.js";
 import type { Block } from "./block.js";
 import { type DenseMatrix, zeros } from "./dense-matrix.js";
 import type { Operator } from "./operator.js";
+import { unitScale } from "./scaling.js";
 import type { Space } from "./space.js";
 
 /**
@@ -47,7 +48,7 @@ export class CallbackOperator implements Operator {
     if (this.counted) this.space.run.products += X.cols;
     if (callbacks.applyBlock && X.cols > 1 && this.callback === "apply") {
       const [input, output] = [zeros(X.rows, X.cols), zeros(Y.rows, Y.cols)];
-      for (let j = 0; j < X.cols; j++) input.data.set(X.entries(j), j * X.rows);
+      for (let j = 0; j < X.cols; j++) input.data.set(this.argument(X, j), j * X.rows);
       const returned: unknown = callbacks.applyBlock(input, output);
       for (let j = 0; j < Y.cols; j++) {
         Y.entries(j).set(output.data.subarray(j * Y.rows, (j + 1) * Y.rows));
@@ -57,8 +58,18 @@ export class CallbackOperator implements Operator {
     }
     for (let j = 0; j < X.cols; j++) {
       const y = Y.entries(j).fill(0);
-      this.accept(this.callback, callbacks[this.callback]?.(X.entries(j), y), y, y);
+      this.accept(this.callback, callbacks[this.callback]?.(this.argument(X, j), y), y, y);
     }
+  }
+
+  /** A vast or tiny matrix gets half of its scaling beforehand, so that no product leaves the range of doubles. */
+  private get early(): number {
+    return Math.abs(Math.log10(Math.abs(this.scale))) > 100 ? unitScale(1 / Math.sqrt(Math.abs(this.scale))) : 1;
+  }
+
+  private argument(X: Block, j: number): Float64Array {
+    const { early } = this;
+    return early === 1 ? X.entries(j) : X.entries(j).map((entry) => early * entry);
   }
 
   private accept(callback: string, returned: unknown, output: unknown, y: Float64Array): void {
@@ -68,7 +79,7 @@ export class CallbackOperator implements Operator {
     if (isOtherArray && y.every((entry) => entry === 0) && Array.from(returned as number[]).some(Boolean)) {
       throw new InputError(`${who} must write the product into its second argument, not return it`);
     }
-    const { scale } = this;
+    const scale = this.scale / this.early;
     for (let i = 0; i < y.length; i++) {
       if (!Number.isFinite(y[i])) throw new InputError(`${who} wrote ${y[i]} at entry ${i} (counting from 0)`);
       y[i] *= scale;

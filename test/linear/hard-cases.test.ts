@@ -272,3 +272,8 @@ describe("bad input", () => {
     expect(error.message).toMatch(message);
   });
 });
+
+test("a wild start does not overflow inside the callback of a vast matrix", async () => {
+  const [A, b] = [scaled(1e200, tridiagonal(20)), noise(20).map((entry) => 1e200 * entry)];
+  expectSolved(A, b, await solve(matrixFree(A), b, { start: ones(20).fill(1e120) }));
+});

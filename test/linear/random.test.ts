@@ -35,7 +35,7 @@ function checkSolution(A, b, x, reported, { tol, criterion }, isShortest) {
   if (isShortest) atMost("The distance from LAPACK's solution", norm(error), (allowed + slack) / least);
 }
 
-differentialTest("solve", 200, (dice) => {
+differentialTest("solve", 200, [], (dice) => {
   const { A, sides, kind, form, condition, options, extra } = randomSystem(dice);
   const [scale, unit] = [dice.pick(...SCALES), dice.pick(1, 1, 1e-90, 1e90)];
   const more = {

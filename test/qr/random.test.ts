@@ -40,7 +40,7 @@ function triangleOf({ rows, cols, data }) {
   return sequence(cols, (j) => sequence(cols, (i) => (i > j ? 0 : sign(i) * factored[i + j * rows])));
 }
 
-differentialTest("qr", 300, (dice) => {
+differentialTest("qr", 300, [], (dice) => {
   const { pick, integer, random, sometimes } = dice;
   const method = pick("auto", "auto", "auto", ...Object.keys(METHODS));
   const [digits, lossPower] = METHODS[method];

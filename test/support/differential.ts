@@ -3,27 +3,34 @@
 import { expect, test } from "vitest";
 import { ConvergenceError, SparseMatrix } from "../../src/index.js";
 import { arena } from "../../src/runtime/arena.js";
+import { withScope } from "../../src/runtime/scope.js";
 import { needsLapack } from "./lapack.js";
 import { sequence } from "./matrices.js";
 import { randomStream } from "./random.js";
 
 /**
  * `draw(dice)` gives `{ label, run, check }`. A run must pass its check, or end in a `ConvergenceError`, which at most one
- * in a hundred may.
+ * in a hundred may. The problems numbered in `onceFailed` are always run, and must all be solved.
  */
-export function differentialTest(name, usualCount, draw) {
+export function differentialTest(name, usualCount, onceFailed, draw) {
   const count = Number(process.env.RITZ_PROBLEMS ?? usualCount);
   const first = Number(process.env.RITZ_FIRST_PROBLEM ?? 0);
+  if (onceFailed.length > 0) {
+    test.for(onceFailed)(`${name} on problem %d`, async (number, context) => {
+      needsLapack(context);
+      await attempt(draw(diceOf(number)));
+    });
+  }
   test(`${name} agrees with LAPACK on ${count} random problems`, { timeout: 60_000 + 200 * count }, async (context) => {
     needsLapack(context);
     const [wrong, refused] = [[], []];
     let used = 0;
     for (let number = first; number < first + count; number++) {
-      const { label, run, check } = draw(diceOf(number));
+      const problem = draw(diceOf(number));
       try {
-        check(await run());
+        await attempt(problem);
       } catch (error) {
-        (error instanceof ConvergenceError ? refused : wrong).push(`${number}, ${label}: ${error.message}`);
+        (error instanceof ConvergenceError ? refused : wrong).push(`${number}, ${problem.label}: ${error.message}`);
       }
       used ||= arena().used;
     }
@@ -33,6 +40,12 @@ export function differentialTest(name, usualCount, draw) {
     expect(refused.length, refused.join("\n")).toBeLessThanOrEqual(count / 100);
     expect(arena().used).toBe(used);
   });
+}
+
+async function attempt({ run, check }) {
+  // Whatever is read before it is written then shows.
+  withScope((scope) => scope.f64(1 << 17, "Free memory").fill(Number.NaN));
+  check(await run());
 }
 
 function diceOf(seed) {

@@ -207,10 +207,8 @@ export class InverseFree extends ThickRestart {
       });
       done.values.splice(nullity, right.cols, ...this.rotate(left, right, projected, right.cols));
     }
-    basis.size = Math.min(k, count);
-    done.values.length = basis.size;
-    forward.space.copy(basis.U, U.slice(0, basis.size));
-    backward.space.copy(basis.V, V.slice(0, basis.size));
+    done.values.length = Math.min(k, count);
+    basis.hold(U.slice(0, done.values.length), V.slice(0, done.values.length));
   }
 
   /** Overwrites the leading columns with the `count` smallest triplets of `projected` = Uᵀ·C·V, and returns their values. */

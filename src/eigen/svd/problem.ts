@@ -9,7 +9,7 @@ import type { Block } from "../../space/block.js";
 import { CallbackOperator, type LinearOperator } from "../../space/callback-operator.js";
 import type { Operator } from "../../space/operator.js";
 import { largestMagnitude, unitScale } from "../../space/scaling.js";
-import type { Space } from "../../space/space.js";
+import type { Blocks, Space } from "../../space/space.js";
 import type { Transposable } from "../../space/transposable.js";
 import { type Csr, transpose } from "../../sparse/csr.js";
 import { loadMatrix } from "../../sparse/matrix-argument.js";
@@ -77,6 +77,24 @@ export function turn({ forward, backward }: OperatorPair): OperatorPair {
 /** The residual below which rounding may keep a triplet from falling, given an estimate of the operator's norm. */
 export function roundingFloor({ removedNorm }: SvdProblem, norm: number): number {
   return ROUNDING_FLOOR * Math.max(norm, removedNorm);
+}
+
+/** A + weight·U·Vᵀ and its transpose. */
+export function plusOuterProduct(
+  { forward, backward }: OperatorPair,
+  weight: number,
+  U: Blocks,
+  V: Blocks,
+): OperatorPair {
+  const plus = (A: Operator, left: Blocks, domain: Space, right: Blocks): Operator => ({
+    space: A.space,
+    cost: A.cost,
+    apply(X, Y) {
+      A.apply(X, Y);
+      A.space.update(Y, left, domain.gram(right, X), weight, 1);
+    },
+  });
+  return { forward: plus(forward, U, backward.space, V), backward: plus(backward, V, forward.space, U) };
 }
 
 /** (I − Q·Qᵀ)·A and its transpose, for orthonormal Q. */

@@ -6,7 +6,7 @@ import { Stop } from "../../runtime/errors.js";
 import { withScope } from "../../runtime/scope.js";
 import type { Verification } from "../check.js";
 import { probeFindsMore } from "./probe.js";
-import { type SvdProblem, turn } from "./problem.js";
+import { plusOuterProduct, type SvdProblem, turn } from "./problem.js";
 import { type Demand, isBeyond, ThickRestart } from "./thick-restart.js";
 import { measure, type Triplet, type Triplets } from "./triplets.js";
 
@@ -76,14 +76,14 @@ function* findLeftNullVectors(problem: SvdProblem, found: Triplets, { basis, flo
   if (measured.every((triplet) => triplet.convergedBy)) return found;
   const { space } = problem.forward;
   const sound = measured.flatMap((triplet, j) => (triplet.convergedBy ? [U.column(j)] : []));
+  const nulls = measured.flatMap(({ convergedBy, value }, j) => (convergedBy && value <= floor ? [j] : []));
   for (const [j, { convergedBy }] of measured.entries()) {
     if (convergedBy) continue;
     const [u, scope] = [U.column(j), problem.run.scope.child()];
-    const turned = new ThickRestart(
-      { ...problem, ...turn(problem), k: 1, which: "smallest", tol: 0 },
-      undefined,
-      scope,
-    );
+    // The zero values that have their pair are moved out of the way, or the iteration might find one of them again.
+    const [left, right] = [U, V].map((side) => nulls.map((i) => side.column(i)));
+    const pair = turn(plusOuterProduct(problem, basis.norm, left, right));
+    const turned = new ThickRestart({ ...problem, ...pair, k: 1, which: "smallest", tol: 0 }, undefined, scope);
     space.randomize(u);
     orthonormalize(geometryOf(space), sound, u);
     turned.basis.norm = basis.norm;
@@ -92,6 +92,7 @@ function* findLeftNullVectors(problem: SvdProblem, found: Triplets, { basis, flo
     space.copy(u, turned.basis.V);
     orthonormalize(geometryOf(space), sound, u);
     sound.push(u);
+    nulls.push(j);
     scope.release();
   }
   const complete = measure(problem, U, V, floor);
