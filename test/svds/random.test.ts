@@ -22,7 +22,7 @@ function centred({ rows, cols, data }) {
 /** Repeated zeros of a square matrix; a probe in a graded spectrum; a callback that was handed unwritten memory. */
 const ONCE_FAILED = [2093, 4426, 8125, 5935, 6810, 5234];
 
-differentialTest("svds", 80, ONCE_FAILED, (dice) => {
+differentialTest("svds", 100, ONCE_FAILED, (dice) => {
   const { pick, integer, random, sometimes } = dice;
   const short = integer(1, pick(8, 60, 90));
   const long = short + pick(0, integer(1, 60));

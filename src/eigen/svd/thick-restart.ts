@@ -141,6 +141,6 @@ export class ProgressWatch {
     if (converged > mark.converged || residual < 0.9 * mark.residual || Math.abs(value - mark.value) > 0.01 * value) {
       [this.mark, this.idle] = [{ converged: Math.max(converged, mark.converged), value, residual }, 0];
     } else if (++this.idle > PATIENCE)
-      throw new Stop("stagnation", "The residuals stopped falling above the tolerance");
+      throw new Stop("stagnation", "The residuals stopped falling above the tolerance. A larger basisSize may help");
   }
 }
