@@ -1,11 +1,11 @@
 // Builds the kernels, the embedded sources, the bundles and the type declarations.
 // `--generated` stops after the first two, which is all that tests of the source need.
-import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, mkdirSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { buildBrowser, buildSolverWorkers } from "./build-browser.js";
 import { buildKernels } from "./build-kernels.js";
+import { buildTypes } from "./build-types.js";
 import { bundleToString, writeGenerated } from "./embed.js";
 import { writeLicences } from "./licences.js";
 import manifest from "./manifest.js";
@@ -48,7 +48,5 @@ async function buildPackage() {
   );
   writeLicences("dist/LICENSES.md");
   chmodSync("dist/cli.js", 0o755);
-  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {
-    stdio: "inherit",
-  });
+  buildTypes();
 }

@@ -2,7 +2,7 @@ import { REORTHOGONALIZATIONS } from "../krylov/reorthogonalization.js";
 import { INNER_NAMES } from "../linear/inner-solve.js";
 import { isGiven } from "../linear/options.js";
 import { QR_METHODS } from "../ortho/qr/table.js";
-import { checkChoice, type PreconditionerChoice } from "../precondition/table.js";
+import { checkChoice, type PreconditionerChoice, type PreconditionerName } from "../precondition/table.js";
 import { RUN_CHECKS, type RunOptions } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
 import {
@@ -37,6 +37,8 @@ export const TRANSFORMS = [
   "band-pass",
 ] as const;
 
+type SymmetricPreconditioner = Exclude<PreconditionerName, "block-jacobi" | "ilu0" | "ca-ilu0" | "ilut" | "hss">;
+
 export interface EigshOptions extends RunOptions, Tuning {
   /** How many eigenpairs. Default 6, or all there are if that is fewer. */
   k?: number;
@@ -55,7 +57,7 @@ export interface EigshOptions extends RunOptions, Tuning {
   /** The operator that the method iterates with. It never changes which eigenvalues come back. */
   transform?: "auto" | "none" | "chebyshev" | "shift-invert" | "cayley" | "buckling" | "folded" | "band-pass";
   /** A name, a name with settings, or a symmetric positive definite approximation of A⁻¹. */
-  preconditioner?: "auto" | "none" | PreconditionerChoice | Matrix;
+  preconditioner?: "auto" | "none" | PreconditionerChoice<SymmetricPreconditioner> | Matrix;
   /** `false` forbids a complete factorization. */
   factorize?: boolean;
   /** How to check that no eigenvalue was skipped. By default, in the cheaper way. */

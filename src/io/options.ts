@@ -42,6 +42,7 @@ export interface ReadOptions {
 
 const text = (value: unknown): string | undefined => (typeof value === "string" ? undefined : "a string");
 
+/** @internal */
 export const READ_CHECKS: Checks<ReadOptions> = {
   format: oneOf(READ_FORMATS),
   name: text,

@@ -32,7 +32,7 @@ export type PreconditionerName =
   | "multiresolution";
 
 /** A preconditioner's name, alone or with its settings, as in `{ name: "ssor", omega: 1.5 }`. */
-export type PreconditionerChoice = PreconditionerName | ({ name: PreconditionerName } & PreconditionerSettings);
+export type PreconditionerChoice<Name = PreconditionerName> = Name | ({ name: Name } & PreconditionerSettings);
 
 interface Row {
   summary: string;

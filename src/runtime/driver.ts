@@ -6,7 +6,7 @@ import { Run } from "./run.js";
 
 /** A solver's state after one iteration. */
 export interface Progress {
-  /** What the solver is doing, such as `"iterate"` or `"verify"`. */
+  /** What the solver is doing, such as `"iterate"` or `"verify"`. The names may change. */
   phase: string;
   iteration: number;
   products: number;

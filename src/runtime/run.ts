@@ -10,7 +10,7 @@ export interface Stats {
   /** Global sums, each of any number of inner products. */
   reductions: number;
   restarts: number;
-  /** Wall-clock seconds: `total`, and the share of each phase. */
+  /** Wall-clock seconds: `total`, and the share of each phase. The phases' names may change. */
   seconds: { total: number; [phase: string]: number };
   /** `"wasm"`, or `"wasm+openblas"` and the like when the system's BLAS is loaded. */
   backend: string;

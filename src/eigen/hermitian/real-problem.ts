@@ -31,7 +31,7 @@ export function toRealProblem(A: Matrix, options: EigshOptions): { A: Matrix; op
       M: mass && convert(mass, "M"),
       start: paired(start, "start"),
       deflate: paired(deflate, "deflate"),
-      preconditioner: realPreconditioner(preconditioner, rows),
+      preconditioner: realPreconditioner(preconditioner, rows) as typeof preconditioner,
       onProgress:
         onProgress &&
         ((state) =>
