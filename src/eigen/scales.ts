@@ -1,4 +1,4 @@
-import { entryAt } from "../sparse/csr.js";
+import { diagonalOf } from "../sparse/rows.js";
 import type { Problem } from "./problem.js";
 
 /** The ratios of A's diagonal to M's. Each is a Rayleigh quotient, so together they show the problem's scales. */
@@ -17,9 +17,11 @@ export function measureScales({ A, M }: Problem): Scales {
   if (!stiffness || (M && !mass)) return { least: fallback, typical: fallback, most: fallback };
   const stride = Math.ceil(stiffness.rows / SAMPLED_ROWS);
   const sample: number[] = [];
-  let [least, most] = [Infinity, fallback];
+  const [above, below] = [diagonalOf(stiffness, A.scale), M && mass && diagonalOf(mass, M.scale)];
+  let least = Infinity;
+  let most = fallback;
   for (let i = 0; i < stiffness.rows; i++) {
-    const ratio = Math.abs((A.scale * entryAt(stiffness, i, i)) / (mass && M ? M.scale * entryAt(mass, i, i) : 1));
+    const ratio = Math.abs(below ? above[i] / below[i] : above[i]);
     if (!(ratio > 0 && ratio < Infinity)) continue;
     least = Math.min(least, ratio);
     most = Math.max(most, ratio);

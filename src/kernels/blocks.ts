@@ -127,6 +127,11 @@ export function entrywiseChunk(chunk: i32, size: i32, rows: i32, out: usize, x: 
   }
 }
 
+/** Writes the zeros between the end of one column and the start of the next. */
+export function padChunk(column: i32, x: usize, rows: i32, ld: i32): void {
+  for (let i = rows; i < ld; i++) store<f64>(entry(x, ld, i, column), 0);
+}
+
 /** Uniform entries in (−1, 1). Each depends on its key and global row alone, not on who computes it. */
 export function randomChunk(chunk: i32, size: i32, rows: i32, out: usize, firstRow: f64, seed: f64, draw: f64): void {
   const key = mix(mix(<u64>seed + 1) + <u64>draw);

@@ -79,6 +79,11 @@ export class LanczosFactorization {
     return this.setup.geometry.dimension - columnsOf(this.setup.locked()) - this.size - this.width;
   }
 
+  /** Readies the memory of `count` columns at once, which is quicker than one at a time. */
+  prepare(count: number): void {
+    this.columns(Math.max(0, count));
+  }
+
   /** Adds a block to V for each shift, with one orthogonalization for all. Returns how many blocks were sound. */
   expand({ shifts, scale }: NewtonBasis = ONE_STEP): number {
     const { geometry, operator, locked, sample, isLocal } = this.setup;

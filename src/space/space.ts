@@ -93,7 +93,11 @@ export class Space {
     let ready = 0;
     memory.fill(0, 0, PADDING);
     return (cols) => {
-      for (; ready < cols; ready++) memory.fill(0, PADDING + ready * ld + rows, PADDING + (ready + 1) * ld);
+      if (ready < cols) {
+        // Often the first write to fresh memory, which is dear enough to share among the threads.
+        parallel(this.threadsFor(1), "padChunk", cols - ready, whole.columnPointer(ready), rows, ld);
+        ready = cols;
+      }
       return whole.slice(0, cols);
     };
   }

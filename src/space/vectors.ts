@@ -4,7 +4,7 @@ import { describe } from "../runtime/options.js";
 import { withScope } from "../runtime/scope.js";
 import type { Block } from "./block.js";
 import type { DenseMatrix } from "./dense-matrix.js";
-import { unitScale } from "./scaling.js";
+import { largestMagnitude, unitScale } from "./scaling.js";
 import type { Space } from "./space.js";
 
 /** One vector, a list of them, or the columns of a dense matrix. */
@@ -73,9 +73,7 @@ export function leaveStreamOf(space: Space, X: Block): void {
  * largest count as ties, so that rounding does not decide between the mirror entries of a symmetric shape.
  */
 export function leadingSign(vector: Float64Array, space?: Space): number {
-  let largest = 0;
-  for (let i = 0; i < vector.length; i++) if (Math.abs(vector[i]) > largest) largest = Math.abs(vector[i]);
-  const threshold = 0.999 * (space?.largest([largest]) ?? largest);
+  const threshold = 0.999 * (space ? space.largest(vector) : largestMagnitude(vector));
   let sign = 0;
   for (let i = 0; i < vector.length && sign === 0; i++)
     if (Math.abs(vector[i]) >= threshold) sign = vector[i] < 0 ? -1 : 1;

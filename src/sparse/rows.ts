@@ -2,7 +2,10 @@
 import { formatBytes } from "../runtime/arena.js";
 import { OutOfMemory } from "../runtime/errors.js";
 import { onHugePages } from "../runtime/huge-pages.js";
+import { kernels } from "../runtime/kernels.js";
+import { withScope } from "../runtime/scope.js";
 import { type Csr, canonicalize } from "./csr.js";
+import { everyPiece } from "./pieces.js";
 
 /** More entries than this would not fit in the arena. */
 const MOST_ENTRIES = 2 ** 28;
@@ -63,14 +66,15 @@ export class RowWriter {
   }
 }
 
-export function diagonalOf({ rows, indptr, indices, values }: Csr, scale: number = 1): Float64Array {
-  const diagonal = onHugePages(new Float64Array(rows));
-  for (let row = 0; row < rows; row++) {
-    let p = indptr[row];
-    const end = indptr[row + 1];
-    while (p < end && indices[p] < row) p++;
-    if (p < end && indices[p] === row) diagonal[row] = scale * values[p];
-  }
+export function diagonalOf(matrix: Csr, scale: number = 1): Float64Array {
+  const diagonal = onHugePages(new Float64Array(matrix.rows));
+  everyPiece(matrix, (...piece) =>
+    withScope((scope) => {
+      const part = scope.f64(piece[1] - piece[0], "A diagonal");
+      kernels().readDiagonal(...piece, scale, part.byteOffset);
+      diagonal.set(part, piece[0]);
+    }),
+  );
   return diagonal;
 }
 

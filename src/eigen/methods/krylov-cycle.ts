@@ -52,6 +52,7 @@ export class KrylovCycle {
   *expand(): Steps<CycleEnd | undefined> {
     const { basis, planner, judge } = this;
     this.renewGuard();
+    basis.prepare(Math.min(planner.limit, 2 * this.task.k - this.task.found.count));
     for (;;) {
       const { shifts, scale } = this.polynomials;
       const steps = Math.min(shifts.length, planner.stepsLeft(basis));

@@ -25,7 +25,7 @@ export class RestartPlanner {
   /** The largest basis of any cycle. */
   readonly capacity: number;
   /** The size at which this cycle ends. */
-  private limit: number;
+  limit: number;
   private readonly task: EigenTask;
   private readonly isFixed: boolean;
   private workSinceLook = 0;
@@ -63,7 +63,9 @@ export class RestartPlanner {
 
   isWorthLooking({ size, width }: LanczosFactorization, steps: number): boolean {
     this.workSinceLook += steps * width * this.stepCost(size);
-    if (LOOKING_SHARE * this.workSinceLook < RITZ_VALUES * size * size + size ** 3 / 4) return false;
+    // With fewer than k vectors in all, a look serves little but to report progress.
+    const share = size + this.task.found.count < this.task.k ? LOOKING_SHARE / 8 : LOOKING_SHARE;
+    if (share * this.workSinceLook < RITZ_VALUES * size * size + size ** 3 / 4) return false;
     this.workSinceLook = 0;
     return true;
   }

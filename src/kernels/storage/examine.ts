@@ -36,3 +36,21 @@ export function addAsymmetry(first: i32, end: i32, indptr: usize, indices: usize
   }
   store<u64>(sum, total);
 }
+
+/** Writes `scale` times the diagonal entries of a piece's rows from `out` on. */
+export function readDiagonal(
+  first: i32,
+  end: i32,
+  indptr: usize,
+  indices: usize,
+  values: usize,
+  scale: f64,
+  out: usize,
+): void {
+  for (let row = first; row < end; row++) {
+    const last = ints(indptr)[row + 1];
+    let p = ints(indptr)[row];
+    while (p < last && ints(indices)[p] < row) p++;
+    doubles(out)[row - first] = p < last && ints(indices)[p] == row ? scale * doubles(values)[p] : 0;
+  }
+}
