@@ -49,7 +49,7 @@ export const TASKS: Record<string, Task> = {
     async run(problem, k, options) {
       if (!problem.M) throw new InputError("Vibration modes need a mass matrix too");
       const labels = problem.ids?.every((id) => /^\d+\.[1-6]$/.test(id)) ? problem.ids : undefined;
-      const [result, stopped] = await outcomeOf(modes(stored(problem), problem.M, { ...options, k, labels }));
+      const [result, stopped] = await outcomeOf(modes(stored(problem), problem.M, { ...options, k, ids: labels }));
       const { shapes, ...numbers } = result;
       return { findings: describers.describeModes(problem, result), stopped, vectors: shapes, numbers };
     },

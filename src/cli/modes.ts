@@ -90,7 +90,7 @@ async function run(source: string, argument: string | undefined, flags: ModesFla
   await runSolver(
     flags,
     await withCheckpoint(flags, { command: "modes", request, matrix: K, M }, (common) =>
-      modes(K, M, { ...options, ...common, labels, directions }),
+      modes(K, M, { ...options, ...common, ids: labels, directions }),
     ),
     async (result, isComplete) => {
       if (!result) return;

@@ -38,7 +38,7 @@ const LAYOUTS: Record<(typeof BLOCK_SUPPORTS)[number], Layout> = {
  *
  * @example
  * const { A, M, ids } = elasticBlock([20, 4, 4]);
- * const { frequencies } = await modes(A, M, { labels: ids });
+ * const { frequencies } = await modes(A, M, { ids });
  */
 export function elasticBlock(cells: readonly number[], options: BlockOptions = {}): Structure {
   return elasticBlockRows(cells, options, WHOLE);

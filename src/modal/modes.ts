@@ -26,14 +26,14 @@ export function modes(K: Stored, M: Stored, options?: ModesOptions & { buckling?
 export function modes(K: Stored, M: Stored, options?: ModesOptions): Promise<ModesResult | BucklingResult>;
 export async function modes(K: Stored, M: Stored, options: ModesOptions = {}): Promise<ModesResult | BucklingResult> {
   checkModesOptions(options);
-  const { k, range, labels, directions, ...settings } = options;
+  const { k, range, ids, directions, ...settings } = options;
   const structure = new Structure(K, M, settings);
   if (options.buckling) {
     const request = range ? { interval: range } : { k, sigma: 0 };
     return structure.solve({ ...request, transform: "buckling" }).then(toBuckling, withPartial(toBuckling));
   }
 
-  const excitations = Object.entries({ ...(labels && translations(labels, structure.K.rows)), ...directions }).map(
+  const excitations = Object.entries({ ...(ids && translations(ids, structure.K.rows)), ...directions }).map(
     ([name, direction]) => excite(structure.M.csr, name, direction),
   );
   const toModes = ({ result: { vectors: shapes, ...rest }, rigid, doubtful, below }: Found): ModesResult => ({

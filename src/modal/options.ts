@@ -11,7 +11,7 @@ export interface ModesOptions extends RunOptions, Pick<EigshOptions, "tol" | "me
   /** Asks for every mode from one frequency to another, in Hz, in place of `k`. Under `buckling`, these are load factors. */
   range?: readonly number[];
   /** "node.direction" for each row, as in a CalculiX .dof file. Adds the participation in x, y and z. */
-  labels?: readonly string[];
+  ids?: readonly string[];
   /** Motions of the supports, by name, each with an entry for every row. Adds the participation in each. */
   directions?: Readonly<Record<string, ArrayLike<number>>>;
   /** Takes the second matrix as a geometric stiffness G, and solves K·φ = λ·G·φ for the load factors nearest zero. */
@@ -29,7 +29,7 @@ export interface ModesResult extends Omit<EigshResult, "vectors"> {
   doubtful: number;
   /** How many modes lie below the first that is returned. It is 0 unless a range leaves some out. */
   below: number;
-  /** By direction. Empty without `labels` or `directions`. */
+  /** By direction. Empty without `ids` or `directions`. */
   participation: Record<string, Participation>;
 }
 
@@ -46,7 +46,7 @@ const CHECKS: Checks<ModesOptions> = {
     Array.isArray(value) && value.length === 2 && value.every((end) => typeof end === "number") && value[0] <= value[1]
       ? undefined
       : "two numbers, the lower first",
-  labels: (value) => (Array.isArray(value) ? undefined : "an array of strings"),
+  ids: (value) => (Array.isArray(value) ? undefined : "an array of strings"),
   directions: (value) =>
     typeof value === "object" && value !== null && !("length" in value) ? undefined : "vectors by name, as in { x: … }",
   buckling: flag,

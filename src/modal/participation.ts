@@ -23,9 +23,9 @@ export interface Excitation {
 }
 
 /** A unit translation along each of x, y and z that some label "node.direction" has. */
-export function translations(labels: readonly string[], rows: number): Record<string, Float64Array> {
-  if (labels.length !== rows) throw new InputError(`K has ${rows} rows, but there are ${labels.length} labels`);
-  const directions = labels.map((label) => {
+export function translations(ids: readonly string[], rows: number): Record<string, Float64Array> {
+  if (ids.length !== rows) throw new InputError(`K has ${rows} rows, but there are ${ids.length} ids`);
+  const directions = ids.map((label) => {
     const direction = directionOf(label);
     if (direction === undefined)
       throw new InputError(`A label is node.direction, such as "12.3", not ${describe(label)}`);

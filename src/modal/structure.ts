@@ -10,7 +10,7 @@ import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { addMatrices } from "../sparse/sum.js";
 import type { ModesOptions } from "./options.js";
 
-type Settings = Omit<ModesOptions, "k" | "range" | "labels" | "directions">;
+type Settings = Omit<ModesOptions, "k" | "range" | "ids" | "directions">;
 
 const HEAVY = { rows: 20_000, entriesPerRow: 40 };
 const BLOCK_SIZE = 4;

@@ -13,7 +13,7 @@ const unit = (n) => diagonal(Array(n).fill(1));
 
 it("gives a cantilever's frequencies in Hz, shapes of unit mass, and the textbook's effective masses", async () => {
   const { A, M, ids, exact } = beam(200);
-  const result = await modes(A, M, { k: 4, labels: ids });
+  const result = await modes(A, M, { k: 4, ids });
   expect(result).toMatchObject({ rigid: 0, doubtful: 0, below: 0, verified: "inertia" });
   expectClose(result.frequencies, hertz(exact(4)), 1e-7);
   expectClose(
@@ -152,7 +152,7 @@ it.each([
   ["no mass", A, undefined, {}, /The mass M must be/],
   ["a range with k", A, M, { k: 2, range: [0, 1] }, /takes no k/],
   ["a negative frequency", A, M, { range: [-1, 1] }, /0 Hz or above/],
-  ["labels of another model", A, M, { labels: ["1.1"] }, /20 rows, but there are 1 labels/],
+  ["ids of another model", A, M, { ids: ["1.1"] }, /20 rows, but there are 1 ids/],
   ["a short direction", A, M, { directions: { x: [1] } }, /direction "x" must have 20 entries/],
 ])("refuses %s", async (_, K, mass, options, message) => {
   const failure = modes(K, mass, options);
