@@ -1,14 +1,6 @@
 import { checkOptions, finite } from "../runtime/options.js";
-import { laplaceRows } from "./laplace.js";
-import {
-  checkCounts,
-  type GalleryProblem,
-  gridCoordinates,
-  lowestOfLattice,
-  rowsOf,
-  type Share,
-  WHOLE,
-} from "./problem.js";
+import { checkSides, laplaceRows } from "./laplace.js";
+import { type GalleryProblem, gridCoordinates, lowestOfLattice, rowsOf, type Share, WHOLE } from "./problem.js";
 
 export interface ConvectionOptions {
   /** The cell Péclet number v·h/(2ν), the same along each axis. Default 0.5. */
@@ -33,7 +25,7 @@ export function convectionDiffusionRows(
   options: ConvectionOptions,
   share: Share,
 ): GalleryProblem {
-  checkCounts("convectionDiffusion", sides, [1, 2, 3], 1, "one to three sides");
+  checkSides("convectionDiffusion", sides);
   checkOptions("convectionDiffusion", options, { peclet: finite });
   const { peclet = 0.5 } = options;
   const A = laplaceRows(sides, share);

@@ -2,7 +2,7 @@ import { ARENA_LIMIT, formatBytes } from "../runtime/arena.js";
 import { InputError } from "../runtime/errors.js";
 import type { Csr } from "../sparse/csr.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
-import { rowsOf, type Share, WHOLE } from "./problem.js";
+import { checkCounts, rowsOf, type Share, WHOLE } from "./problem.js";
 
 /**
  * The finite-difference Laplacian of a grid with one to three sides and fixed boundary values: 2 per dimension on the
@@ -17,9 +17,7 @@ export function laplace(...sides: number[]): SparseMatrix {
 
 /** @internal */
 export function laplaceRows(sides: readonly number[], share: Share): SparseMatrix {
-  if (sides.length < 1 || sides.length > 3 || !sides.every((side) => Number.isInteger(side) && side >= 1)) {
-    throw new InputError(`laplace takes one to three positive integer sides, not "${sides.join("x")}"`);
-  }
+  checkSides("laplace", sides);
   const [a, b = 1, c = 1] = sides;
   const n = a * b * c;
   const count = n + 2 * (n - n / a + (n - n / b) + (n - n / c));
@@ -30,6 +28,12 @@ export function laplaceRows(sides: readonly number[], share: Share): SparseMatri
   }
   const [first, end] = rowsOf(share, n);
   return SparseMatrix.adopt(gridRows(sides, first, end, Math.min(count, (2 * sides.length + 1) * (end - first))));
+}
+
+/** @internal */
+export function checkSides(caller: string, sides: readonly number[]): readonly number[] {
+  checkCounts(caller, sides, [1, 2, 3], 1, "one to three sides");
+  return sides;
 }
 
 /** Rows `first` to below `end`, which have at most `room` entries. */

@@ -6,6 +6,7 @@ import { BLOCK_SUPPORTS, elasticBlockRows } from "./block.js";
 import { CAVITY_FORMS, cavityRows } from "./cavity.js";
 import { convectionDiffusionRows } from "./convection.js";
 import { kronigPenney } from "./kronig-penney.js";
+import { checkSides } from "./laplace.js";
 import { Parameters } from "./parameters.js";
 import { type GalleryProblem, type Share, WHOLE } from "./problem.js";
 import { schrodingerRows } from "./schrodinger.js";
@@ -45,7 +46,8 @@ export const GALLERY: Record<string, GalleryEntry> = {
     usage: "laplace:AxBxC",
     example: "laplace:30x30x30",
     summary: "the Laplacian of a grid with one to three sides",
-    build: (given, { share = WHOLE }) => convectionDiffusionRows(given.sides(), { peclet: 0 }, share),
+    build: (given, { share = WHOLE }) =>
+      convectionDiffusionRows(checkSides("laplace", given.sides()), { peclet: 0 }, share),
   },
   convection: {
     usage: "convection:AxBxC[,peclet=P]",
