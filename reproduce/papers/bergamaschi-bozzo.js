@@ -1,4 +1,5 @@
-import { eigsh, SparseMatrix } from "../../dist/index.js";
+import { Graph } from "../../dist/graph.js";
+import { eigsh } from "../../dist/index.js";
 import { publicMatrix, sequence } from "../support.js";
 
 export const title = "Bergamaschi and Bozzo, Computing the smallest eigenpairs of the graph Laplacian (2017)";
@@ -19,16 +20,9 @@ const ROUTES = [
   { method: "implicit-restart", transform: "shift-invert" },
 ];
 
-function laplacian(adjacency) {
-  const { indptr, indices } = adjacency.toCSR();
-  const rows = sequence(adjacency.rows, (row) => Array(indptr[row + 1] - indptr[row]).fill(row)).flat();
-  const values = [...rows.map(() => -1), ...rows.map(() => 1)];
-  return SparseMatrix.fromTriplets(adjacency.rows, adjacency.rows, [...rows, ...rows], [...indices, ...rows], values);
-}
-
 export async function* reproduce() {
   const adjacency = await publicMatrix("graph/as-22july06.graph.gz");
-  const L = adjacency && laplacian(adjacency);
+  const L = adjacency && Graph.fromMatrix(adjacency).laplacian();
   for (const [k, counts] of TABLE) {
     const row = { figure: `${k} pair${k > 1 ? "s" : ""}`, paper: counts.join(", ") };
     if (!L) {
