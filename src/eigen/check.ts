@@ -34,8 +34,9 @@ export class CompletenessCheck {
     const { level, slack } = this.threshold(state);
     const intervals = state.wanted.closerThan(level - slack);
     if (pencil && this.prefersInertia(state, pencil, intervals)) {
+      const optional = request === true && !needsInertia(state.transform, intervals);
       try {
-        return yield* this.byInertia(state, pencil, level, slack);
+        return yield* this.byInertia(state, pencil, level, slack, optional);
       } catch (error) {
         if (!(error instanceof OutOfMemory && request === true && state.transform?.name !== "buckling")) throw error;
       }
@@ -68,11 +69,7 @@ export class CompletenessCheck {
     { analysis }: Pencil,
     intervals: readonly Interval[],
   ): boolean {
-    if (
-      transform &&
-      (transform.name === "buckling" || (transform.pole !== undefined && !canProbe(transform, intervals)))
-    )
-      return true;
+    if (needsInertia(transform, intervals)) return true;
     // Without a transform, a probe of the interior would first need a factorization or a band-pass filter.
     if (this.request === true && !transform && (wanted.kind === "nearest" || analysis)) return true;
     if (this.request !== true || !analysis || !transform) return this.request === "inertia";
@@ -108,6 +105,7 @@ export class CompletenessCheck {
     pencil: Pencil,
     level: number,
     firstSlack: number,
+    optional: boolean,
   ): Steps<Shortfall> {
     this.used = "inertia";
     const distances = found.knownValues.map(wanted.distance).sort((a, b) => b - a);
@@ -119,13 +117,20 @@ export class CompletenessCheck {
       );
       let missing = 0;
       for (const [from, to] of wanted.closerThan(clear)) {
-        const [low, high] = [yield* pencil.countBelow(from, slack), yield* pencil.countBelow(to, -slack)];
+        const [low, high] = [
+          yield* pencil.countBelow(from, slack, optional),
+          yield* pencil.countBelow(to, -slack, optional),
+        ];
         if (low.point < high.point) missing += high.below - low.below - found.countBetween(low.point, high.point);
       }
       if (missing >= 0) return { atLeast: Math.min(k, missing), beyond: Infinity };
     }
     throw new Stop("breakdown", "The inertia counts fewer eigenvalues than were found");
   }
+}
+
+function needsInertia(transform: Transform | undefined, intervals: readonly Interval[]): boolean {
+  return transform?.name === "buckling" || (transform?.pole !== undefined && !canProbe(transform, intervals));
 }
 
 function progressOf({ k, found }: Search): Step {

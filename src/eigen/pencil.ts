@@ -1,6 +1,6 @@
-import { type Analysis, analyze, factorSymmetric, type SymmetricFactor } from "../factor/symmetric.js";
+import { type Analysis, analyze, factorSparsely, factorSymmetric, type SymmetricFactor } from "../factor/symmetric.js";
 import type { Steps } from "../runtime/driver.js";
-import { InputError } from "../runtime/errors.js";
+import { InputError, OutOfMemory } from "../runtime/errors.js";
 import type { Scope } from "../runtime/scope.js";
 import { once } from "../space/transposable.js";
 import type { Csr } from "../sparse/csr.js";
@@ -20,6 +20,8 @@ export interface ShiftedFactor {
 const FAR = 1e7;
 /** Where rounding gives M's null space a little mass, the shift must not be so far that this mass counts. */
 const FAR_BUT_NOT_ROUNDING = 1e9;
+/** A shift this far from a vanishing diagonal, relative to a typical one, gives pivots that need no delay. */
+const ASIDE = 1e-4;
 
 /** A − shift·M for stored matrices: its factorizations, which share one analysis, and the counts that they give. */
 export class Pencil {
@@ -52,27 +54,19 @@ export class Pencil {
 
   /**
    * Factors at `shift`, or, where that is an eigenvalue to rounding, a growing multiple of `step` beside it.
-   * Without a scope only the inertia is kept.
+   * Without a scope only the inertia is kept. Where delayed pivots would make the factor dense, one with a scope moves
+   * further aside, and a count that is `optional` throws `OutOfMemory`.
    */
-  *factorNear(shift: number, step: number, scope?: Scope): Steps<ShiftedFactor> {
-    const { run, geometry, A } = this.problem;
-    const analysis = yield* this.analyze();
+  *factorNear(shift: number, step: number, scope?: Scope, optional: boolean = false): Steps<ShiftedFactor> {
     for (const multiple of [0, 1, 1e2, 1e4, 1e7, 1e10]) {
       const point = shift + multiple * step;
-      const attempt = (scope ?? run.scope).child();
-      const options = { inertiaOnly: !scope, isInArena: true };
-      const entries = run.scope.child();
-      const factor = yield* run.during(
-        "factorize",
-        factorSymmetric(run, attempt, analysis, this.shifted(point, entries), options),
-      );
-      entries.release();
-      if (factor.inertia.zero > 0 || !scope) attempt.release();
-      if (factor.inertia.zero > 0) continue;
-      // Under buckling, the negative pivots count the values between zero and the shift.
-      const below = factor.inertia.negative * (geometry.metric === A.operator ? Math.sign(point) : 1);
-      this.counts.set(point, below);
-      return { shift: point, factor, below };
+      let factored = yield* this.factorAt(point, scope, scope || optional ? factorSparsely : factorSymmetric);
+      if (factored === "dense") {
+        if (optional) throw new OutOfMemory("Delayed pivots would make the factor dense");
+        factored = yield* this.factorAt(shift + Math.sign(step) * ASIDE * this.scales.typical, scope, factorSparsely);
+        if (typeof factored === "string") factored = yield* this.factorAt(point, scope, factorSymmetric);
+      }
+      if (typeof factored !== "string") return factored;
     }
     throw new InputError("The pencil is singular: A and M share a null vector, so every number is an eigenvalue");
   }
@@ -81,7 +75,7 @@ export class Pencil {
    * The number of finite eigenvalues below `point`, plus a constant (Sylvester's law of inertia). Where `point` is an
    * eigenvalue to rounding, the count is for one a little towards `step`, and that is returned with it.
    */
-  *countBelow(point: number, step: number): Steps<{ point: number; below: number }> {
+  *countBelow(point: number, step: number, optional?: boolean): Steps<{ point: number; below: number }> {
     const { geometry, space, A, weight } = this.problem;
     if (!Number.isFinite(point)) {
       const isDefinite = geometry.dimension === space.dimension && geometry.metric !== A.operator;
@@ -92,8 +86,27 @@ export class Pencil {
     }
     const known = this.counts.get(point);
     if (known !== undefined) return { point, below: known };
-    const { shift, below } = yield* this.factorNear(point, step);
+    const { shift, below } = yield* this.factorNear(point, step, undefined, optional);
     return { point: shift, below };
+  }
+
+  private *factorAt(
+    shift: number,
+    scope: Scope | undefined,
+    method: typeof factorSparsely,
+  ): Steps<ShiftedFactor | "dense" | "singular"> {
+    const { run, geometry, A } = this.problem;
+    const analysis = yield* this.analyze();
+    const [kept, entries] = [(scope ?? run.scope).child(), run.scope.child()];
+    const options = { inertiaOnly: !scope, isInArena: true };
+    const factor = yield* run.during("factorize", method(run, kept, analysis, this.shifted(shift, entries), options));
+    entries.release();
+    if (!factor || factor.inertia.zero > 0 || !scope) kept.release();
+    if (!factor || factor.inertia.zero > 0) return factor ? "singular" : "dense";
+    // Under buckling, the negative pivots count the values between zero and the shift.
+    const below = factor.inertia.negative * (geometry.metric === A.operator ? Math.sign(shift) : 1);
+    this.counts.set(shift, below);
+    return { shift, factor, below };
   }
 
   /** The values lie in the arena, so that their memory serves again at once. */

@@ -19,6 +19,9 @@ const LARGE_PANEL_BYTES = 16e6;
 const INDEFINITE_ROOM = 1.1;
 const MOST_ROOM = 4;
 
+/** Delayed pivots have made a front larger than the problem allows. */
+export class HugeFront extends Error {}
+
 /** A task with the bytes that it is given. If they run out, it starts again with more. */
 interface Attempt {
   task: Task;
@@ -134,6 +137,7 @@ export class Multifrontal {
   /** Gives well over what was missing to the part that ran out, and somewhat more to the others. */
   private nextAttempt({ task, bytes }: Attempt, record: Uint32Array, starts: number[]): Attempt {
     for (const [i, region] of REGIONS.entries()) this.owner(region).free(starts[i]);
+    if (record[TASK.short] === PARTS.length) throw new HugeFront();
     const more = { ...bytes };
     for (const part of PARTS)
       more[part] = Math.max(bytes[part], Math.min(1.5 * bytes[part], MOST_ROOM * task.needs[part]));

@@ -13,6 +13,24 @@ export const RECORD_BYTES = 256;
 export const FRONT = { length: 8, pivots: 0, size: 1 } as const;
 export const PURPOSE = "The factorization";
 
+/** @internal */
+export interface FactorOptions {
+  /** `false` says to expect delayed pivots, and so to leave room for them from the start. */
+  definite?: boolean;
+  /** Keeps nothing in the arena, and offers no inverse. */
+  inertiaOnly?: boolean;
+  /** Added to the diagonal of the equilibrated matrix, whose rows have largest entries near 1. */
+  shift?: number;
+  /** The matrix's values lie in the arena already, and need no copy. */
+  isInArena?: boolean;
+}
+
+/** As in the `Problem` of `kernels/factor/records.ts`. */
+export interface Limits {
+  growth: number;
+  mostPanelBytes: number;
+}
+
 /** A matrix and its plan, as the kernels see them. */
 export interface Problem {
   record: number;
@@ -31,10 +49,12 @@ export function* storeProblem(
   passing: Scope,
   plan: Plan,
   matrix: Csr,
-  { keepsFactor, shift, isInArena }: { keepsFactor: boolean; shift: number; isInArena: boolean },
+  { inertiaOnly, shift = 0, isInArena }: FactorOptions,
+  { growth, mostPanelBytes }: Limits,
 ): Steps<Problem> {
   const { describeMatrix, describeResults, describeTree, structureBytes, listBelow } = kernels();
   const { rows } = matrix;
+  const keepsFactor = !inertiaOnly;
   const fronts = kept.i32(FRONT.length * (plan.tree.fronts + 1), PURPOSE).fill(0);
   const record = passing.allocate(RECORD_BYTES, PURPOSE);
   const { indptr, indices } = storeGraph(passing, matrix);
@@ -42,7 +62,7 @@ export function* storeProblem(
   const [scale, diagonal, coupling, spectrum] = [0, 1, 2, 3].map(() => passing.f64(rows, PURPOSE));
   const mayBeDefinite = equilibrate(threads, [rows, indptr, indices, values], scale, [spectrum, diagonal], record);
   const tree = passing.store(plan.tree.record, PURPOSE);
-  describeMatrix(record, indptr, indices, values, scale.byteOffset, shift);
+  describeMatrix(record, indptr, indices, values, scale.byteOffset, shift, growth, mostPanelBytes);
   describeTree(record, tree, passing.allocate(structureBytes(tree), PURPOSE));
   describeResults(
     record,

@@ -10,14 +10,19 @@ import type { Space } from "../space/space.js";
 import type { Csr } from "../sparse/csr.js";
 import type { Analysis } from "./analysis.js";
 import type { Inertia } from "./inertia.js";
-import { Multifrontal } from "./numeric.js";
-import { type Problem, PURPOSE, storeProblem } from "./problem.js";
+import { HugeFront, Multifrontal } from "./numeric.js";
+import { type FactorOptions, type Limits, type Problem, PURPOSE, storeProblem } from "./problem.js";
 import { Substitution } from "./substitution.js";
 
 export { type Analysis, analyze } from "./analysis.js";
 
 /** Modelled flops that take about as long as starting a worker. */
 const WORTH_THREADS = 5e8;
+/** The most that a small pivot may add to an entry of the equilibrated matrix. */
+const [GROWTH, RELAXED_GROWTH] = [10, 1e4];
+const PATIENT: Limits = { growth: GROWTH, mostPanelBytes: Infinity };
+/** One front's panel beyond both of these is out of all proportion to the predicted factorization. */
+const HUGE_PANEL = { bytes: 16e6, timesPredicted: 2 };
 
 /** @internal */
 export interface SymmetricFactor {
@@ -31,18 +36,6 @@ export interface SymmetricFactor {
   inverse(space: Space): Operator;
 }
 
-/** @internal */
-export interface FactorOptions {
-  /** `false` says to expect delayed pivots, and so to leave room for them from the start. */
-  definite?: boolean;
-  /** Keeps nothing in the arena, and offers no inverse. */
-  inertiaOnly?: boolean;
-  /** Added to the diagonal of the equilibrated matrix, whose rows have largest entries near 1. */
-  shift?: number;
-  /** The matrix's values lie in the arena already, and need no copy. */
-  isInArena?: boolean;
-}
-
 /**
  * @internal Factors a matrix that has the analysed pattern. A definite one keeps the analysed order, as in Cholesky's
  * method; any other is pivoted where it must be. The factor lasts as long as `scope`.
@@ -52,8 +45,39 @@ export function* factorSymmetric(
   scope: Scope,
   analysis: Analysis,
   matrix: Csr,
-  { definite, inertiaOnly = false, shift = 0, isInArena = false }: FactorOptions = {},
+  options: FactorOptions = {},
 ): Steps<SymmetricFactor> {
+  const sparse = yield* factorSparsely(run, scope, analysis, matrix, options);
+  return sparse ?? ((yield* attempt(run, scope, analysis, matrix, options, PATIENT)) as SymmetricFactor);
+}
+
+/**
+ * @internal The same, but gives up where delayed pivots pile up into a huge dense front, as the leaves of a network's
+ * hubs do when their diagonal is small. Smaller pivots are tried first: they cost a few digits, which refinement restores.
+ */
+export function* factorSparsely(
+  run: Run,
+  scope: Scope,
+  analysis: Analysis,
+  matrix: Csr,
+  options: FactorOptions,
+): Steps<SymmetricFactor | undefined> {
+  const mostPanelBytes = Math.max(HUGE_PANEL.bytes, HUGE_PANEL.timesPredicted * analysis.inertiaBytes);
+  return (
+    (yield* attempt(run, scope, analysis, matrix, options, { growth: GROWTH, mostPanelBytes })) ??
+    (yield* attempt(run, scope, analysis, matrix, options, { growth: RELAXED_GROWTH, mostPanelBytes }))
+  );
+}
+
+function* attempt(
+  run: Run,
+  scope: Scope,
+  analysis: Analysis,
+  matrix: Csr,
+  options: FactorOptions,
+  limits: Limits,
+): Steps<SymmetricFactor | undefined> {
+  const { definite, inertiaOnly } = options;
   const { plan } = analysis;
   const bytes = inertiaOnly ? analysis.inertiaBytes : analysis.bytes;
   if (!plan || bytes > ARENA_LIMIT) throw tooLarge(analysis, `about ${formatBytes(bytes)}`);
@@ -63,11 +87,7 @@ export function* factorSymmetric(
   try {
     const threads =
       plan.schedule.tasks.reduce((sum, task) => sum + task.factorWork, 0) < WORTH_THREADS ? 1 : run.threads;
-    const problem = yield* storeProblem(threads, kept, passing, plan, matrix, {
-      keepsFactor: !inertiaOnly,
-      shift,
-      isInArena,
-    });
+    const problem = yield* storeProblem(threads, kept, passing, plan, matrix, options, limits);
     method = new Multifrontal(threads, problem, kept, passing, definite === false || !problem.mayBeDefinite);
     yield* method.factor();
     const summary = summarize(passing, problem);
@@ -75,6 +95,7 @@ export function* factorSymmetric(
     const cost = 2 * summary.entries + 100 * plan.tree.fronts + 10 * matrix.rows;
     return { ...summary, inverse: (space) => inverseOperator(space, cost, substitution) };
   } catch (error) {
+    if (error instanceof HugeFront) return undefined;
     if (!(error instanceof OutOfMemory)) throw error;
     const before = arena().used;
     kept.release();

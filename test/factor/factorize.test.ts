@@ -2,7 +2,7 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
 import { laplace } from "../../src/gallery/laplace.js";
-import { ConvergenceError, factorize, InputError, SparseMatrix } from "../../src/index.js";
+import { ConvergenceError, eigsh, factorize, InputError, SparseMatrix } from "../../src/index.js";
 import { readMatrix } from "../../src/node/index.js";
 import { arena } from "../../src/runtime/arena.js";
 import { Scope } from "../../src/runtime/scope.js";
@@ -163,6 +163,32 @@ describe("bad input", () => {
     const [i, j] = [0, 1].map(() => Int32Array.from({ length: 3 * n }, () => n * random()));
     const expander = SparseMatrix.fromTriplets(n, n, [...i, ...j], [...j, ...i], ones(6 * n));
     await expect(factorize(expander)).rejects.toThrow(/needs about \d+\.\d GB.*iterative method/);
+  });
+});
+
+describe("a star with a small diagonal", () => {
+  const leaves = 30_000;
+  const edges = sequence(leaves, (i) => [
+    [0, i + 1, 1],
+    [i + 1, 0, 1],
+  ]).flat();
+
+  test("is factored without a dense front, which would not fit", async () => {
+    const factor = await factorize(fromEntries(leaves + 1, [...edges, ...sequence(leaves + 1, (i) => [i, i, -0.01])]));
+    expect(factor.inertia).toEqual({ negative: leaves, zero: 0, positive: 1 });
+    expect(factor.logDeterminant).toBeCloseTo((leaves - 1) * Math.log(0.01) + Math.log(leaves - 1e-4), 6);
+    expect(factor.solve([1, ...Array(leaves).fill(0)])[0]).toBeCloseTo(0.01 / (leaves - 1e-4), 14);
+    factor.dispose();
+  });
+
+  test.each([0, 0.01])("gives eigsh its zeros from a shift of %d", async (sigma) => {
+    const { values, verified, transform } = await eigsh(fromEntries(leaves + 1, edges), {
+      k: 2,
+      sigma,
+      transform: "shift-invert",
+    });
+    expect([verified !== false, transform]).toEqual([true, "shift-invert"]);
+    expect(Math.max(...values.map(Math.abs))).toBeLessThan(1e-12);
   });
 });
 

@@ -90,7 +90,7 @@ export function factorAndSolve(matrix, { threads = 1, cols = 1, effort = "best",
   });
 }
 
-export function denseRows({ rows, indptr, indices, values }) {
+function denseRows({ rows, indptr, indices, values }) {
   return Array.from({ length: rows }, (_, i) => {
     const row = new Float64Array(rows);
     for (let p = indptr[i]; p < indptr[i + 1]; p++) row[indices[p]] = values[p];

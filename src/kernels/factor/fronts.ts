@@ -104,6 +104,7 @@ function openFront(work: Workspace): bool {
   const below = problem.below.from(problem.firstBelow[index]);
   const size = summed + problem.firstBelow[index + 1] - problem.firstBelow[index];
   const task = work.task;
+  if (panelBytes(size, summed) > problem.mostPanelBytes) return task.fits(Part.Beyond, 1, 0);
   if (!task.fits(Part.Panel, panelBytes(size, summed), work.panelBytes)) return false;
   if (!task.fits(Part.Rows, 4 * <f64>size, task.rows.free)) return false;
   if (problem.keepsFactor && !task.fits(Part.Factor, factorBytes(size, summed), task.factor.free)) return false;

@@ -10,7 +10,7 @@ import { Workspace } from "./records";
 
 /** Pivots between two updates of the panel. */
 export const PENDING: i32 = 32;
-/** The bound on an entry of L, or else on what a pivot adds to an entry of the equilibrated matrix. */
+/** The bound on an entry of L, but for those of a pivot that adds little to the matrix. */
 const GROWTH: f64 = 10;
 
 /** Takes pivots until `PENDING` are waiting, or every column that is left has been refused. */
@@ -61,9 +61,8 @@ function tryCandidate(work: Workspace, j: i32): bool {
  */
 // @inline
 function isStable(work: Workspace, pivot: f64, largest: f64): bool {
-  const bound = GROWTH * abs(pivot);
-  if (largest <= max(bound, work.roundingLevel)) return true;
-  return largest * largest <= bound && abs(pivot) > work.roundingLevel;
+  if (largest <= max(GROWTH * abs(pivot), work.roundingLevel)) return true;
+  return largest * largest <= work.problem.growth * abs(pivot) && abs(pivot) > work.roundingLevel;
 }
 
 /** Column j of what is left of the front, in the free column number `slot` of `pending`. */

@@ -11,6 +11,10 @@ export class Problem {
   scale: Doubles;
   /** Added to the diagonal after scaling. */
   shift: f64;
+  /** The most that a small pivot may add to an entry of the scaled matrix. */
+  growth: f64;
+  /** A front whose panel would be larger ends the factorization. */
+  mostPanelBytes: f64;
   rowOf: Ints;
   variableOf: Ints;
   /** By front: its own variables, those below them, and its place in the tree. */
@@ -64,6 +68,8 @@ export enum Part {
   Output = 2,
   Panel = 3,
   Stack = 4,
+  /** No part: the front is too large to be tried. */
+  Beyond = 5,
 }
 
 /** Consecutive fronts that one thread factors, and the memory for what outlives them. `factor/numeric.ts` fills it. */
@@ -151,6 +157,8 @@ export function describeMatrix(
   values: usize,
   scale: usize,
   shift: f64,
+  growth: f64,
+  mostPanelBytes: f64,
 ): void {
   const problem = changetype<Problem>(record);
   problem.indptr = ints(indptr);
@@ -158,6 +166,8 @@ export function describeMatrix(
   problem.values = doubles(values);
   problem.scale = doubles(scale);
   problem.shift = shift;
+  problem.growth = growth;
+  problem.mostPanelBytes = mostPanelBytes;
 }
 
 export function describeResults(
