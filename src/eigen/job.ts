@@ -1,4 +1,5 @@
 import { range } from "../dense/small.js";
+import type { PreconditionerChoice } from "../precondition/table.js";
 import type { Steps } from "../runtime/driver.js";
 import { InputError, Stop } from "../runtime/errors.js";
 import type { Block } from "../space/block.js";
@@ -131,15 +132,12 @@ export class Job {
     ]);
   }
 
-  private toolsFor(method: MethodName): Toolbox {
+  private toolsFor(
+    method: MethodName,
+    preferred: PreconditionerChoice = METHODS[method].preconditioner ?? "jacobi",
+  ): Toolbox {
     const { problem, wanted, planner, options } = this;
-    return makeToolbox(
-      problem,
-      wanted,
-      planner,
-      options.preconditioner ?? "auto",
-      METHODS[method].preconditioner ?? "jacobi",
-    );
+    return makeToolbox(problem, wanted, planner, options.preconditioner ?? "auto", preferred);
   }
 
   private planTransform(): Steps<Transform> {
@@ -152,19 +150,16 @@ export class Job {
     return METHODS[this.method].prefersInverse ? planner.forLowestStates(wanted, k) : planner.plan(wanted, k);
   }
 
-  /** LOBPCG, if the caller named a preconditioner or multigrid looks best. False if it was not tried, or crawled. */
+  /** LOBPCG, if the caller named a preconditioner or the planner has one. False if it was not tried, or crawled. */
   private *tryPreconditioning(): Steps<boolean> {
     const { problem, planner, wanted, found, k } = this;
     const { preconditioner = "auto" } = this.options;
     const isSuited = demandsOf(problem, this.options, true).every((demand) => METHODS.lobpcg.meets.includes(demand));
     if (preconditioner === "none" || !isSuited) return false;
-    const limit =
-      preconditioner === "auto"
-        ? yield* problem.run.during("plan", planner.iterationsForMultigrid(wanted, k))
-        : Infinity;
-    if (limit === 0) return false;
-    [this.method, this.tools] = ["lobpcg", this.toolsFor("lobpcg")];
-    if (yield* within(limit, search(this.searchFor(wanted, k, {})))) return true;
+    const plan = preconditioner === "auto" ? yield* problem.run.during("plan", planner.descent(wanted, k)) : undefined;
+    if (preconditioner === "auto" && !plan) return false;
+    [this.method, this.tools] = ["lobpcg", this.toolsFor("lobpcg", plan?.preconditioner)];
+    if (yield* within(plan?.iterations ?? Infinity, search(this.searchFor(wanted, k, {})))) return true;
     problem.run.decisions.push("LOBPCG crawled, so Lanczos took over");
     found.dropUnmeasured();
     this.method = "lanczos";

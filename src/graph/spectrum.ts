@@ -12,7 +12,6 @@ import type { Csr } from "../sparse/csr.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import { degreesOf, laplacianOf } from "./adjacency.js";
 import { checkConnected, checkGraph, type Graph } from "./graph.js";
-import { isInterwoven } from "./interwoven.js";
 
 /** What every call on a graph passes to `eigsh`. */
 export interface SolverOptions extends RunOptions, Pick<EigshOptions, "tol" | "method" | "preconditioner"> {}
@@ -75,8 +74,7 @@ export async function lowestPairs(
   }
   try {
     const deflate = zeros.map(({ vector }) => vector);
-    const factorize = solver.method !== undefined || !isInterwoven(adjacency);
-    return withZeros(await eigsh(SparseMatrix.adopt(L), { ...solver, k: k - zeros.length, deflate, factorize }));
+    return withZeros(await eigsh(SparseMatrix.adopt(L), { ...solver, k: k - zeros.length, deflate }));
   } catch (error) {
     if (!(error instanceof ConvergenceError)) throw error;
     throw new ConvergenceError(error.message, error.reason, withZeros(error.partial as EigshResult), {

@@ -5,6 +5,7 @@ import type { Steps } from "../runtime/driver.js";
 import { OutOfMemory } from "../runtime/errors.js";
 import type { Scope } from "../runtime/scope.js";
 import type { Csr } from "../sparse/csr.js";
+import { isInterwoven } from "../sparse/ordering/interwoven.js";
 import type { Plan } from "./formulation.js";
 import { factorFlops } from "./methods/direct.js";
 import { METHODS, type MethodName } from "./methods/table.js";
@@ -122,7 +123,7 @@ function stored(matrix: Coefficients, columns: number, hasOpened: boolean): Cand
   const direct: Candidate = { method: "direct", preconditioner: "none" };
   function* isCheap(): Steps<boolean> {
     const allowed = CHEAP_FLOPS_PER_ENTRY[symmetric ? "symmetric" : "general"] * entries().indices.length * columns;
-    return (yield* factorFlops(matrix)) <= allowed;
+    return !isInterwoven(entries()) && (yield* factorFlops(matrix)) <= allowed;
   }
   if (!symmetric) {
     return [

@@ -13,10 +13,10 @@ import {
   spectralOrder,
   spectrum,
 } from "../../src/graph/index.js";
-import { isInterwoven } from "../../src/graph/interwoven.js";
 import { InputError, SparseMatrix } from "../../src/index.js";
 import { toDense } from "../../src/io/contents.js";
 import { readMatrix } from "../../src/node/index.js";
+import { isInterwoven } from "../../src/sparse/ordering/interwoven.js";
 import { expectClose } from "../support/close.js";
 import { expectEigenpairs } from "../support/eigenpairs.js";
 import { expectedCases, matrixPath } from "../support/environment.js";
@@ -135,9 +135,32 @@ describe("the spectrum", () => {
     await fc.assert(property, { seed: 1, numRuns: 150 });
   });
 
-  it("forgoes a factorization for a large random graph, but not for a mesh or a tree", () => {
+  it("of a large random graph is found without an ordering, unlike a tree's or a mesh's", async () => {
     const graphs = [randomGraph(40_000, 160_000, 1), randomGraph(100_000, 0, 1), Graph.fromMatrix(laplace(40, 40, 40))];
-    expect(graphs.map(({ adjacency }) => isInterwoven(adjacency.csr))).toEqual([true, false, false]);
+    expect(graphs.map((graph) => isInterwoven(graph.laplacian().csr))).toEqual([true, false, false]);
+    const { stats, method } = await spectrum(graphs[0], { k: 2, tol: 1e-3 });
+    expect([method, stats.seconds.order]).toEqual(["lanczos", undefined]);
+  });
+
+  it("of such a graph with a hub is found with the diagonal for a preconditioner", async () => {
+    // Joining a new vertex to all others raises every value but the first by 1.
+    const rim = Graph.fromMatrix(randomGraph(40_000, 160_000, 1).adjacency);
+    const { indptr, indices } = rim.adjacency.toCSR();
+    const rows = sequence(40_000, (i) => i);
+    const from = [...rows.flatMap((i) => Array(indptr[i + 1] - indptr[i]).fill(i)), ...rows];
+    const to = [...indices, ...rows.map(() => 40_000)];
+    const cone = Graph.fromMatrix(
+      SparseMatrix.fromTriplets(
+        40_001,
+        40_001,
+        from,
+        to,
+        from.map(() => 1),
+      ),
+    );
+    const [without, withHub] = [await spectrum(rim, { k: 2, tol: 1e-4 }), await spectrum(cone, { k: 2, tol: 1e-4 })];
+    expect(withHub.values[1]).toBeCloseTo(without.values[1] + 1, 5);
+    expect([withHub.method, withHub.verified, withHub.stats.seconds.order]).toEqual(["lobpcg", "probe", undefined]);
   });
 
   it("of a star's normalized Laplacian is 0, 1, …, 1, 2", async () => {

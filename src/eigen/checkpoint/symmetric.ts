@@ -60,7 +60,8 @@ export class SymmetricKeeper extends Keeper {
   resuming(name: MethodName): EigenMethod {
     this.lead ??= this.takeLead();
     return (round, transform) => {
-      this.design = transform?.name === "shift-invert" && !transform.isInexact ? [transform.pole as number] : [];
+      const isMovable = transform?.name === "shift-invert" && !transform.isInexact && !transform.wantsAllBelow;
+      this.design = isMovable ? [transform.pole as number] : [];
       const doubtful = this.takeDoubtful(round);
       return doubtful.length > 0 ? this.refine(name, round, transform, doubtful) : this.follow(name, round, transform);
     };

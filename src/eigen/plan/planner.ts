@@ -4,6 +4,7 @@ import type { Steps } from "../../runtime/driver.js";
 import { InputError, OutOfMemory } from "../../runtime/errors.js";
 import { once } from "../../space/transposable.js";
 import type { Csr } from "../../sparse/csr.js";
+import { isInterwoven } from "../../sparse/ordering/interwoven.js";
 import type { Pair } from "../found.js";
 import type { EigshOptions } from "../options.js";
 import { Pencil } from "../pencil.js";
@@ -28,6 +29,8 @@ const STIFF = 1e7;
 const [FEW_ORDERINGS, MANY_ORDERINGS] = [3, 40];
 /** A filter crawls once it has taken this many times its modelled cost. */
 const CRAWL = 3;
+/** A row with this many times the typical diagonal is a hub. A filter's work grows with the root of that ratio. */
+const [HUBS, ITERATIONS_PER_ROOT] = [30, 60];
 
 export class Planner {
   /** Absent where a factorization is forbidden or impossible. */
@@ -39,6 +42,7 @@ export class Planner {
   private readonly mayFactor: boolean;
   /** Whether the lowest values may be sought from a shift among them, which takes plain Lanczos and an inertia check. */
   private readonly mayShiftInside: boolean;
+  private readonly isInterwoven: () => boolean;
   private fill: Fill | undefined;
   private form: StandardForm | undefined;
   private surveyed: PolynomialPlanner | undefined;
@@ -55,6 +59,7 @@ export class Planner {
       ["auto", "lanczos"].includes(method) &&
       !reorthogonalization &&
       !basisSize;
+    this.isInterwoven = once(() => isInterwoven(A.entries as Csr));
     this.scales = once(() => measureScales(problem));
     if (factorize && A.entries && (!M || M.entries)) {
       this.pencil = new Pencil(problem, A.entries, M?.entries, this.scales);
@@ -106,7 +111,7 @@ export class Planner {
     if (this.mustInvert || !hasStandardForm(problem)) return yield* this.byFactor(shifts, wanted, k);
 
     const { cost, guess } = yield* this.estimateProducts(wanted, k);
-    const factored = (yield* this.isFactorCheaper(cost, k)) && (yield* this.tryFactor(shifts, wanted, k, guess));
+    const factored = (yield* this.isFactorCheaper(cost, k, true)) && (yield* this.tryFactor(shifts, wanted, k, guess));
     if (factored) return factored;
     return this.withFallback(yield* this.byProducts(wanted, k), shifts, wanted, k, CRAWL * cost);
   }
@@ -127,20 +132,26 @@ export class Planner {
   }
 
   /**
-   * The iterations to allow LOBPCG with multigrid, if it is modelled to beat both a filter and a factorization, or else 0.
-   * Multigrid may suit the matrix badly, so it gets no more than the filter would cost.
+   * A preconditioner with which LOBPCG is modelled to beat both a filter and a factorization, if there is one. It may
+   * suit the matrix badly, so it gets no more iterations than the filter would cost.
    */
-  *iterationsForMultigrid(wanted: Wanted, k: number): Steps<number> {
+  *descent(wanted: Wanted, k: number): Steps<{ preconditioner: "jacobi" | "amg"; iterations: number } | undefined> {
     const { problem } = this;
     const { A, M, run } = problem;
     const isSuited = A.entries && (!M || M.entries) && !isIndefinite(problem) && hasStandardForm(problem);
-    if (!isSuited || wanted.kind !== "smallest" || this.choice !== "auto") return 0;
+    if (!isSuited || wanted.kind !== "smallest" || this.choice !== "auto") return undefined;
+    const { most, typical } = this.scales();
+    if (most > HUBS * typical && this.isInterwoven()) {
+      run.decisions.push("LOBPCG with the diagonal: hubs would slow a filter, and no factor of this pattern is sparse");
+      return { preconditioner: "jacobi", iterations: ITERATIONS_PER_ROOT * Math.sqrt(most / typical) };
+    }
     const multigrid = multigridCost(A.entries as Csr, A.operator.cost, k);
     const { cost } = yield* this.estimateProducts(wanted, k, this.pencil ? undefined : 2 * multigrid.total);
-    if (cost < 2 * multigrid.total) return 0;
-    if (this.pencil && fitsInArena(yield* this.pencil.analyze(), problem.space.share, k)) return 0;
+    if (cost < 2 * multigrid.total) return undefined;
+    if (this.pencil && !this.isInterwoven() && fitsInArena(yield* this.pencil.analyze(), problem.space.share, k))
+      return undefined;
     run.decisions.push("LOBPCG with multigrid: a filter would be slow, and a factor is too large or not allowed");
-    return cost / multigrid.perIteration;
+    return { preconditioner: "amg", iterations: cost / multigrid.perIteration };
   }
 
   *byProducts(wanted: Wanted, k: number): Steps<Transform> {
@@ -218,7 +229,8 @@ export class Planner {
     return analysisCost(entries) + shiftInvertCost(this.fill, rows, k);
   }
 
-  private *isFactorCheaper(productsCost: number, k: number): Steps<boolean> {
+  /** A `firstLook` takes the pattern's looks on trust. If the products then crawl, it is ordered after all. */
+  private *isFactorCheaper(productsCost: number, k: number, firstLook: boolean = false): Steps<boolean> {
     const { run, space, A } = this.problem;
     const pencil = this.pencil as Pencil;
     const note = (reason: string): number => run.decisions.push(reason);
@@ -228,6 +240,10 @@ export class Planner {
       (orderings < FEW_ORDERINGS || (orderings < MANY_ORDERINGS && productsCost < this.leastFactorCost(k)))
     ) {
       note("Products alone: they are modelled to cost too little for a factorization to pay");
+      return false;
+    }
+    if (firstLook && !pencil.analysis && productsCost < Infinity && this.isInterwoven()) {
+      note("Products alone: the pattern is too interwoven for a sparse factor");
       return false;
     }
     const analysis = yield* pencil.analyze();

@@ -1,18 +1,18 @@
-import type { Csr } from "../sparse/csr.js";
+import type { Pattern } from "./graph.js";
 
-/** Vertices with fewer neighbours than this are eliminated almost without fill. */
-const CORE_DEGREE = 4;
+/** Rows with fewer entries than this, the diagonal included, are eliminated almost without fill. */
+const CORE_DEGREE = 5;
 /** A dense block of this order is already a gigabyte. */
 const WIDE_LEVEL = 15_000;
 /** A mesh's widest level is a far smaller share of it. */
 const WIDE_SHARE = 0.2;
 
 /**
- * Whether the graph is so interwoven that no factor of its Laplacian can be sparse, as in a large social network.
+ * Whether a pattern looks so interwoven that no factor of it is sparse, as that of a large social network.
  * Ordering such a graph takes far longer than the whole solve, only to show that. Trees and hubs make a search's levels
  * wide without causing fill, so the search keeps to the core and passes through no hub.
  */
-export function isInterwoven({ rows, indptr, indices }: Csr): boolean {
+export function isInterwoven({ rows, indptr, indices }: Pattern): boolean {
   if (rows < WIDE_LEVEL) return false;
   const degrees = new Int32Array(rows).map((_, row) => indptr[row + 1] - indptr[row]);
   const [queue, seen] = [new Int32Array(rows), new Uint8Array(rows)];
