@@ -35,6 +35,13 @@ export async function run({ repeats }) {
     ];
   });
   printTable("Growth", ["rows", "products", "whole time per product and row", "peak memory, of bound"], rows);
+
+  const samples = runJson(process.execPath, ["--expose-gc", here("many-calls.js")]);
+  printTable(
+    "Memory over many calls",
+    ["after calls", "resident", "JavaScript heap"],
+    samples.map(({ rss, heapUsed }, i) => [1000 * (i + 1), showMegabytes(rss), showMegabytes(heapUsed)]),
+  );
 }
 
 /** The kernels are not exported, so a script that times one is bundled from the source. */
