@@ -11,7 +11,8 @@ import { onLoopback, serveFolder } from "../../scripts/serve.js";
 import { gridSpectrum, useChromium } from "../support/browser.js";
 import { codeBlocks } from "../support/code-blocks.js";
 import { root } from "../support/environment.js";
-import { installPacked, temporaryFolder } from "../support/packed.js";
+import { temporaryFolder } from "../support/folder.js";
+import { installPacked } from "../support/packed.js";
 
 const project = temporaryFolder();
 const open = useChromium();

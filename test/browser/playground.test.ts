@@ -5,7 +5,7 @@ import { buildPlayground } from "../../scripts/build-playground.js";
 import { serveFolder } from "../../scripts/serve.js";
 import { coloursOf, gridSpectrum, MARKUP, RING, useChromium } from "../support/browser.js";
 import { ritz } from "../support/environment.js";
-import { temporaryFolder } from "../support/packed.js";
+import { temporaryFolder } from "../support/folder.js";
 
 const site = temporaryFolder();
 const open = useChromium();

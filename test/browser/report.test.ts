@@ -6,7 +6,7 @@ import { meshOf } from "../../src/report/geometry.js";
 import { History } from "../../src/report/history.js";
 import { coloursOf, gridSpectrum, MARKUP, RING, RING_IDS, useChromium } from "../support/browser.js";
 import { ritz } from "../support/environment.js";
-import { temporaryFolder } from "../support/packed.js";
+import { temporaryFolder } from "../support/folder.js";
 
 const cwd = temporaryFolder();
 const open = useChromium();

@@ -1,14 +1,13 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { decodeProfile } from "../../src/runtime/profile.js";
 import { ritz, root } from "../support/environment.js";
+import { temporaryFolder } from "../support/folder.js";
 import { dense, expectClose, times } from "./support.js";
 
-const folder = mkdtempSync(join(tmpdir(), "ritz-tune-"));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = temporaryFolder();
 
 const entry = (i, j) => Math.sin(i + j * j);
 

@@ -8,7 +8,7 @@ import { beforeAll, expect, test, vi } from "vitest";
 import manifest from "../../scripts/manifest.js";
 import { codeBlocks } from "../support/code-blocks.js";
 import { needs, root } from "../support/environment.js";
-import { temporaryFolder } from "../support/packed.js";
+import { temporaryFolder } from "../support/folder.js";
 import { READERS_OWN, writeExampleFiles } from "./example-files.js";
 
 const project = temporaryFolder();

@@ -1,15 +1,14 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { afterAll, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { ritz, root } from "../support/environment.js";
+import { temporaryFolder } from "../support/folder.js";
 import { diagonal, entriesOf, gridValues, sequence, tridiagonalValues } from "../support/matrices.js";
 
-const folder = mkdtempSync(join(tmpdir(), "ritz-"));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = temporaryFolder();
 
 function file(name, content) {
   writeFileSync(join(folder, name), content);

@@ -7,10 +7,11 @@ import { encodeMatrix } from "../../src/io/index.js";
 import { bandwidthOf, componentsOf, pictureOf, symmetryOf } from "../../src/io/structure.js";
 import { readMatrix } from "../../src/node/index.js";
 import { ritz } from "../support/environment.js";
+import { temporaryFiles } from "../support/folder.js";
 import { STIFFNESS, TEXTS } from "./fixtures.js";
-import { expectRefusal, rowsOf, scratchFolder, table } from "./support.js";
+import { expectRefusal, rowsOf, table } from "./support.js";
 
-const file = scratchFolder();
+const file = temporaryFiles();
 
 function succeeds(args, options) {
   const { status, stdout, stderr } = ritz(args, options);

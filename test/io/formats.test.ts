@@ -5,11 +5,12 @@ import { describe, expect, test } from "vitest";
 import { SparseMatrix } from "../../src/index.js";
 import { decodeDofMap, decodeMatrix, encodeMatrix } from "../../src/io/index.js";
 import { readMatrixFile } from "../../src/node/index.js";
+import { temporaryFiles } from "../support/folder.js";
 import { allFixtures, harwellBoeing, PATH, petsc, petscStiffness, STIFFNESS, TEXTS, tar } from "./fixtures.js";
-import { decodeRows, expectRefusal, rowsOf, scratchFolder, table } from "./support.js";
+import { decodeRows, expectRefusal, rowsOf, table } from "./support.js";
 
 const files = await allFixtures();
-const file = scratchFolder();
+const file = temporaryFiles();
 const expected = (name) => (name.startsWith("path") ? PATH : STIFFNESS);
 
 describe.each(Object.keys(files))("%s", (name) => {

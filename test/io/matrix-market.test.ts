@@ -2,9 +2,10 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { decodeMatrix } from "../../src/io/index.js";
 import { readMatrix } from "../../src/node/index.js";
-import { decodeRows, expectRefusal, rowsOf, scratchFolder, table } from "./support.js";
+import { temporaryFiles } from "../support/folder.js";
+import { decodeRows, expectRefusal, rowsOf, table } from "./support.js";
 
-const file = scratchFolder();
+const file = temporaryFiles();
 const mtx = (kind, body) => `%%MatrixMarket matrix ${kind}\n${body.replaceAll("; ", "\n")}\n`;
 const GENERAL = "coordinate real general";
 const SYMMETRIC = "coordinate real symmetric";

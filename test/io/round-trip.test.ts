@@ -6,8 +6,9 @@ import { decodeMatrix, encodeMatrix, encodeMatrixStream } from "../../src/io/ind
 import { decodeColumns } from "../../src/io/read.js";
 import { readMatrix, writeMatrix } from "../../src/node/index.js";
 import { writeWhole } from "../../src/node/output.js";
+import { temporaryFiles } from "../support/folder.js";
 import { allFixtures, STIFFNESS } from "./fixtures.js";
-import { expectRefusal, rowsOf, scratchFolder } from "./support.js";
+import { expectRefusal, rowsOf } from "./support.js";
 
 const FORMATS = ["mtx", "npz", "npy", "mat", "csv"];
 const double = fc.oneof(
@@ -97,7 +98,7 @@ describe("ids in a CSV file", () => {
 });
 
 describe("writing to a path", () => {
-  const file = scratchFolder();
+  const file = temporaryFiles();
   const K = SparseMatrix.fromDense(STIFFNESS);
 
   test.each(["k.mtx", "k.MTX.gz", "k.npz", "k.npy", "k.mat", "k.csv.gz"])(

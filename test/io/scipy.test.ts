@@ -6,10 +6,11 @@ import { writeVectors } from "../../src/cli/vectors.js";
 import { SparseMatrix } from "../../src/index.js";
 import { readMatrix, writeMatrix } from "../../src/node/index.js";
 import { needs, root } from "../support/environment.js";
+import { temporaryFiles } from "../support/folder.js";
 import { randomStream } from "../support/random.js";
-import { rowsOf, scratchFolder } from "./support.js";
+import { rowsOf } from "./support.js";
 
-const file = scratchFolder();
+const file = temporaryFiles();
 const entriesOf = (matrix) => ({ re: rowsOf(matrix), im: matrix.isComplex ? rowsOf(matrix, "imag") : null });
 
 function scipy(context, ...args) {

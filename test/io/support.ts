@@ -1,19 +1,6 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterAll, expect } from "vitest";
+import { expect } from "vitest";
 import { InputError } from "../../src/index.js";
 import { decodeMatrix } from "../../src/io/index.js";
-
-/** A folder for one test file. The function returned gives a path in it, and writes the file if given content. */
-export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "ritz-io-"));
-  afterAll(() => rmSync(folder, { recursive: true }));
-  return (name, content) => {
-    if (content !== undefined) writeFileSync(join(folder, name), content);
-    return join(folder, name);
-  };
-}
 
 /** The matrix as an array of rows: its real parts, or with "imag" its imaginary parts. */
 export function rowsOf(matrix, part = "values") {

@@ -1,13 +1,12 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { METHODS } from "../../src/linear/methods/table.js";
 import { ritz } from "../support/environment.js";
+import { temporaryFolder } from "../support/folder.js";
 import { relativeError } from "./support.js";
 
-const folder = mkdtempSync(join(tmpdir(), "ritz-solve-"));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = temporaryFolder();
 
 function file(name, text) {
   const path = join(folder, name);

@@ -1,17 +1,8 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll } from "vitest";
 import manifest from "../../scripts/manifest.js";
 import { root } from "./environment.js";
-
-/** A folder that lasts as long as the test file. Call it at the top level. */
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "ritz-test-"));
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 /** Makes `project` a user's project with the packed tarball installed, and returns the tarball's bytes. */
 export function installPacked(project) {
