@@ -23,7 +23,7 @@ export async function compareWorkloads(names, { peers, repeats }) {
     };
     const memory = blas.error ? "" : showMegabytes(blas.peak) + (blas.bound ? ` of ${showMegabytes(blas.bound)}` : "");
     const against = peer ? `${peer.name} ${showSeconds(peer.seconds)}` : "none";
-    return [[name, against, column(blas), column(wasm), `${workload.mustReach}×`, memory]];
+    return [[name, against, column(blas), column(wasm), workload.mustReach ? `${workload.mustReach}×` : "", memory]];
   });
   const headings = ["workload", "fastest right peer", "ritz", "ritz, no BLAS", "target", "peak memory, of bound"];
   printTable("Workloads", headings, rows);

@@ -21,6 +21,7 @@ export function eigenWorkload({ k, sigma, build, spectrum, ...rest }) {
   const expected = () =>
     (sigma === undefined ? spectrum() : spectrum().sort(byDistance)).slice(0, k).sort((a, b) => a - b);
   return {
+    k,
     build,
     solve: ({ A, ...options }, common) => eigsh(A, { k, sigma, ...options, ...common }),
     isRight: ({ values, verified }) => verified && matches(values, expected()),
@@ -85,4 +86,6 @@ export const EIGEN_WORKLOADS = {
     peers: ["slepc-cholmod", "slepc-mumps"],
     mustReach: 3,
   }),
+  // What a JavaScript user has without ritz, at a size that it can finish.
+  npm: eigenWorkload({ k: 10, ...grid(31, 33), peers: ["ml-matrix"] }),
 };

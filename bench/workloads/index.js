@@ -9,7 +9,7 @@ import { MODAL_WORKLOADS } from "./modal.js";
  * - `build()`: its input, which is not timed
  * - `solve(input, options)`: the timed call
  * - `isRight(result, input)` and, if a peer can be wrong, `isPeerRight(output)`
- * - `peers`: names that peers.py knows, and `mustReach`: the ratio aimed at
+ * - `peers`: names that peers.py knows, and `mustReach`: the ratio aimed at, if there is one
  * - `memoryBound(result, input)` in bytes, and `needsMatrices` if it reads from RITZ_MATRICES
  */
 export const WORKLOADS = {

@@ -19,7 +19,7 @@ const SLICE = 8;
 /** With fewer real entries than this among those stored, sorted rows are quicker. */
 const LEAST_FILL = 0.55;
 /** The first rows may be unlike the rest, so they can overdraw by this share of the whole allowance. */
-const ADVANCE = 0.1;
+const ADVANCE = 0.02;
 /** Bytes of a pattern: at most this for its head, and this for each diagonal. */
 const [HEAD, RECORD] = [24, 72];
 /** As in `kernels/storage/patterns.ts`. */

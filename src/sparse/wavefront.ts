@@ -15,7 +15,7 @@ export type Operands = [x: number, z: number, y: number];
 
 /** About what a second-level cache keeps of a wavefront. */
 const CACHE_BYTES = 600_000;
-/** A wavefront this deep pays even when it outgrows that cache, and one of fewer steps than the other never does. */
+/** With tiles to spare, a wavefront this deep pays even beyond that cache. One of fewer steps than the other never does. */
 const [GOOD_DEPTH, LEAST_DEPTH] = [8, 3];
 
 /** Takes the steps of a recurrence with a square matrix. */
@@ -25,11 +25,9 @@ export function runRecurrence(
   steps: readonly RecurrenceStep[],
   operandsOf: (index: number) => Operands,
 ): void {
-  const { tiles, slope, rows, description } = storage.tiling;
+  const { tiles, slope, description } = storage.tiling;
   const lanes = Math.min(threads, chunksFor(storage.cost));
-  const inCache = Math.max(GOOD_DEPTH, (CACHE_BYTES * tiles) / (storage.bytes + 16 * rows) - 2);
-  const deepest =
-    slope === 0 ? steps.length : Math.floor(Math.min(inCache, lanes > 1 ? tiles / (2 * lanes) : Infinity));
+  const deepest = slope === 0 ? steps.length : Math.floor(mostDepth(storage, lanes));
   if (deepest < Math.min(LEAST_DEPTH, steps.length)) {
     for (let i = 0; i < steps.length; i++) {
       const [x, z, y] = operandsOf(i);
@@ -56,4 +54,11 @@ export function runRecurrence(
       done += depth;
     }
   });
+}
+
+function mostDepth({ bytes, tiling: { rows, tiles } }: Storage, lanes: number): number {
+  const inCache = (CACHE_BYTES * tiles) / (bytes + 16 * rows) - 2;
+  // A part must be twice as long as it is deep.
+  const possible = lanes > 1 ? tiles / (2 * lanes) : Infinity;
+  return Math.min(possible, possible >= 2 * GOOD_DEPTH ? Math.max(GOOD_DEPTH, inCache) : inCache);
 }
