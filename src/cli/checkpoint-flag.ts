@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
+import type { EigshOptions } from "../eigen/options.js";
 import type { RunOptions } from "../runtime/driver.js";
 import { InputError } from "../runtime/errors.js";
 import type { Matrix } from "../sparse/matrix-argument.js";
@@ -15,6 +16,7 @@ export interface CheckpointSubject {
   request: Record<string, unknown>;
   matrix: Matrix;
   M?: Matrix | undefined;
+  deflate?: EigshOptions["deflate"];
 }
 
 export type Solve<Result> = (common: RunOptions) => Promise<Result>;

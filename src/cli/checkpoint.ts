@@ -8,6 +8,7 @@ import { SymmetricKeeper } from "../eigen/checkpoint/symmetric.js";
 import { loadCheckpoint, storeCheckpoint } from "../node/checkpoint-file.js";
 import { bytesOf, type Checkpoint, type ProblemId } from "../node/checkpoint-format.js";
 import { InputError } from "../runtime/errors.js";
+import { interleaveVectors } from "../space/complex.js";
 import { checkAnyMatrix } from "../sparse/real-form.js";
 import { SparseMatrix } from "../sparse/sparse-matrix.js";
 import type { CheckpointSubject, Solve } from "./checkpoint-flag.js";
@@ -110,8 +111,16 @@ function requireSame(path: string, saved: ProblemId, present: ProblemId): void {
   );
 }
 
-function identify({ command, request, matrix, M }: CheckpointSubject): ProblemId {
-  const flags = Object.entries(request).filter(([, value]) => value !== undefined);
+function identify({ command, request, matrix, M, deflate }: CheckpointSubject): ProblemId {
+  const deflated =
+    deflate &&
+    interleaveVectors(deflate, matrix.rows, "deflate").reduce(
+      (hash, x) => hash.update(bytesOf(x)),
+      createHash("sha256"),
+    );
+  const flags = Object.entries({ ...request, deflate: deflated?.digest("hex").slice(0, 16) }).filter(
+    ([, value]) => value !== undefined,
+  );
   return {
     matrix: digestOf(matrix),
     mass: M ? digestOf(M) : "none",

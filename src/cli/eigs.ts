@@ -17,7 +17,15 @@ import { printDecisions, printJson } from "./print.js";
 import { printValues } from "./print-values.js";
 import { addProblemOptions, loadAnyProblem } from "./problem.js";
 import { runSolver } from "./run-solver.js";
-import { addSolverOptions, listMethods, parseNumber, parsePair, pick, type SolverFlags } from "./solver-flags.js";
+import {
+  addSolverOptions,
+  listMethods,
+  parseNumber,
+  parsePair,
+  parsePreconditioner,
+  pick,
+  type SolverFlags,
+} from "./solver-flags.js";
 import { addVectorOptions, prepareVectors, type VectorFlags } from "./vectors.js";
 
 const OPTION_FLAGS = [
@@ -42,6 +50,18 @@ const OPTION_FLAGS = [
   "tol",
 ] as const;
 
+const SYMMETRIC_FLAGS = [
+  "interval",
+  "deflate",
+  "s",
+  "basis",
+  "reorthogonalization",
+  "orthogonalization",
+  "inner",
+  "deflation",
+  "shiftRule",
+] as const;
+
 interface EigsFlags
   extends SolverFlags,
     InputFlags,
@@ -49,6 +69,7 @@ interface EigsFlags
     CheckpointFlags,
     Pick<EigshOptions, (typeof OPTION_FLAGS)[number]> {
   mass?: string;
+  deflate?: string;
   general?: boolean;
   sigmaIm?: number;
   harmonic?: boolean;
@@ -83,10 +104,18 @@ export function addEigsCommand(program: Command): void {
     .option("--harmonic", "with --general, reach --sigma by harmonic Ritz values and no factorization")
     .option("--method <name>", "auto (the default), or one listed below")
     .addOption(new Option("--transform <name>", "the operator to iterate with (default: auto)").choices(TRANSFORMS))
-    .option("--preconditioner <name>", `auto (the default), none, ${SYMMETRIC_PRECONDITIONERS.join(", ")}`)
+    .option(
+      "--preconditioner <name>",
+      `auto (the default), none, ${SYMMETRIC_PRECONDITIONERS.join(", ")}, with any settings after commas`,
+      parsePreconditioner,
+    )
     .option("--no-factorize", "use no complete factorization")
     .option("--verify <check>", "how to rule out a skipped value: inertia or probe (default: the cheaper)")
     .option("--no-verify", "skip that check")
+    .option("--deflate <file>", "eigenvectors to leave out of the result and of k, one a column");
+  addVectorOptions(addProblemOptions(command), "the eigenvectors");
+  addSolverOptions(addCheckpointOption(command))
+    .optionsGroup("Tuning a method:")
     .option("--basis-size <count>", "the most vectors in the basis", parseNumber)
     .option("--block-size <count>", "vectors that advance together", parseNumber)
     .option("-s <count>", "steps between two orthogonalizations", parseNumber)
@@ -96,37 +125,43 @@ export function addEigsCommand(program: Command): void {
     .option("--inner <name>", "the inner solver: cg, symmlq or cgs")
     .option("--deflation <name>", "for inverse-free: restriction (the default) or wielandt")
     .option("--shift-rule <name>", "for lanczos-rqi: secant (the default), newton or fourth-order");
-  addVectorOptions(addProblemOptions(command), "the eigenvectors");
-  addInputOptions(addMpiOptions(addCheckpointOption(addSolverOptions(command))))
-    .addHelpText("after", EXAMPLES)
-    .action(run);
+  addInputOptions(addMpiOptions(command)).addHelpText("after", EXAMPLES).action(run);
 }
 
-async function run(source: string, flags: EigsFlags): Promise<void> {
+async function run(source: string, flags: EigsFlags, command: Command): Promise<void> {
   const options = pick(flags, OPTION_FLAGS);
   const { general, sigma, sigmaIm, harmonic } = flags;
   if (general) {
+    const unfit = SYMMETRIC_FLAGS.find((name) => flags[name] !== undefined);
+    const flag = unfit && command.options.find((option) => option.attributeName() === unfit);
+    if (flag) throw new InputError(`${flag.long ?? flag.short} does not go with --general`);
     const point = sigmaIm === undefined ? sigma : { re: sigma ?? 0, im: sigmaIm };
     return runGeneral(source, flags, { ...options, sigma: point, harmonic } as EigsOptions);
   }
   if (sigmaIm !== undefined || harmonic) throw new InputError("--sigma-im and --harmonic need --general");
   // A mistyped option should not wait for a large file.
   checkEigshOptions({ ...options, ...(flags.mass && { M: { rows: 0, cols: 0, data: new Float64Array() } }) });
-  const files = await prepareVectors(flags, [source, flags.mass]);
+  const files = await prepareVectors(flags, [source, flags.mass, flags.deflate]);
   const { matrix, M, ids, named, columnsFor } = await loadAnyProblem(source, flags.mass, flags);
   requireSelfAdjoint(matrix);
   const isComplex = isComplexMatrix(matrix) || isComplexMatrix(M);
-  const start = await (isComplex ? files.readAnyStart : files.readStart)({ length: matrix.rows, ids });
+  const read = async (start: string | undefined): Promise<EigshOptions["start"]> => {
+    const { readStart, readAnyStart } = await prepareVectors({ start, mpi: flags.mpi }, []);
+    return (isComplex ? readAnyStart : readStart)({ length: matrix.rows, ids });
+  };
+  const [start, deflate] = [await read(flags.start), await read(flags.deflate)];
   const { k = DEFAULT_K, which = "smallest", interval } = options;
   const request = interval ? { interval } : sigma === undefined ? { k, which } : { k, sigma };
   await runSolver(
     flags,
-    await withCheckpoint(flags, { command: "eigs", request, matrix, M }, (common) =>
-      eigsh(matrix, { ...options, ...common, M, start }),
+    await withCheckpoint(flags, { command: "eigs", request, matrix, M, deflate }, (common) =>
+      eigsh(matrix, { ...options, ...common, M, start, deflate }),
     ),
     async (result, isComplete) => {
       if (flags.verbose) printDecisions(result.decisions, result.stats);
       const columns = columnsFor(result);
+      // The gallery's lowest values are not those that are left.
+      if (deflate) delete columns.exact;
       if (flags.json) printJson({ ...result, ...columns }, ["vectors"]);
       else printPairs(result, isComplete, columns);
       await files.write(isComplete && result.vectors, { length: matrix.rows, ids, values: result.values });

@@ -109,3 +109,13 @@ it("shows a bar on a terminal, and prints what has converged on Ctrl-C", async (
   expect(stdout).toMatch(/1 +-100000000000 .*1 eigenvalue; stopped early/s);
   expect(stderr).toMatch(/cancelled/);
 });
+
+it("leaves out the vectors of --deflate, and takes a preconditioner's settings", () => {
+  const lowest = file("lowest.csv", sequence(9, (i) => Math.sin(((i + 1) * Math.PI) / 10)).join("\n"));
+  const result = json("laplace:9", "-k", "2", "--deflate", lowest, "--preconditioner", "ict,drop=1e-2");
+  expect(result).toMatchObject({ values: close(tridiagonalValues(9).slice(1, 3)), method: "lobpcg" });
+  expect(result.exact).toBeUndefined();
+  expect(ritz(["eigs", "laplace:9", "--general", "--deflate", lowest]).stderr).toMatch(
+    "--deflate does not go with --general",
+  );
+});
