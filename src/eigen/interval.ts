@@ -140,7 +140,7 @@ export function* coverByProducts(found: Found, planner: Planner, [a, b]: Interva
   const [from, to] = [Math.max(a, spectrum.lowest), Math.min(b, spectrum.highest)];
   if (from > to) return;
   const wanted = nearest((from + to) / 2);
-  const most = found.room;
+  const most = found.room + found.count;
   let k = Math.ceil(spectrum.countBelow(to) - spectrum.countBelow(from)) + 2;
   for (; ; k = Math.ceil(1.5 * k) + 2) {
     k = Math.min(k, most);

@@ -20,13 +20,14 @@ import { fitsInArena } from "./plan/costs.js";
 import { shiftInvertByInnerSolves } from "./plan/inner-shift.js";
 import { Planner } from "./plan/planner.js";
 import { type Problem, toInternal } from "./problem.js";
+import { wantedBy } from "./request.js";
 import { collectResult, type EigshResult } from "./result.js";
 import { COMPLETE, type Search, search, within } from "./search.js";
 import { chooseK } from "./setup.js";
 import { makeToolbox, type Toolbox } from "./toolbox.js";
 import { hasStandardForm } from "./transforms/standard.js";
 import type { Transform } from "./transforms/transform.js";
-import { EXTREMES, type Interval, nearest, type Wanted } from "./wanted.js";
+import type { Interval, Wanted } from "./wanted.js";
 
 const DEFAULT_TOL = 1e-8;
 
@@ -49,12 +50,12 @@ export class Job {
 
   constructor(problem: Problem, options: EigshOptions) {
     const { space } = problem;
-    const { sigma, interval, method = "auto" } = options;
+    const { interval, method = "auto" } = options;
     this.problem = problem;
     this.options = options;
     this.planner = new Planner(problem, options);
     this.check = new CompletenessCheck(options.verify ?? true, this.planner.pencil);
-    this.wanted = sigma === undefined ? EXTREMES[options.which ?? "smallest"] : nearest(toInternal(problem, sigma));
+    this.wanted = wantedBy(problem, options, this.planner.scales);
     this.interval = interval && [toInternal(problem, interval[0]), toInternal(problem, interval[1])];
     this.method = method === "auto" ? "lanczos" : method;
     this.tools = this.toolsFor(this.method);

@@ -38,7 +38,9 @@ export function reduceColumn(n: i32, a: usize, size: i32, z: usize, rows: i32, w
 export function splitLast(diagonal: usize, beside: usize, last: i32, z: usize, rows: i32): bool {
   for (let sweep = 0; sweep < 100; sweep++) {
     let first = last;
-    while (first > 0 && !negligible(diagonal, beside, first - 1)) first--;
+    // A long run of tiny entries can swallow the shift on its way down. Then those that are rounding of the norm go.
+    const floor = sweep < 30 ? 1e-70 : 1e-16;
+    while (first > 0 && !negligible(diagonal, beside, first - 1, floor)) first--;
     if (first > 0) setF64(beside, first - 1, 0);
     if (first == last) return true;
     chaseBulge(diagonal, beside, first, last, z, rows);
@@ -47,8 +49,8 @@ export function splitLast(diagonal: usize, beside: usize, last: i32, z: usize, r
 }
 
 // @inline
-function negligible(diagonal: usize, beside: usize, i: i32): bool {
-  return abs(getF64(beside, i)) <= 1.1e-16 * (abs(getF64(diagonal, i)) + abs(getF64(diagonal, i + 1))) + 1e-70;
+function negligible(diagonal: usize, beside: usize, i: i32, floor: f64): bool {
+  return abs(getF64(beside, i)) <= 1.1e-16 * (abs(getF64(diagonal, i)) + abs(getF64(diagonal, i + 1))) + floor;
 }
 
 /** One QR step with Wilkinson's shift (Golub and Van Loan, Matrix Computations, section 8.3). */

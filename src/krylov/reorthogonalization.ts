@@ -1,6 +1,7 @@
 // Cheaper ways than a full pass to keep Lanczos vectors apart. Gustafsson, Demmel and Holmgren, Numerical evaluation of
 // the communication-avoiding Lanczos algorithm, 2012.
 import { range } from "../dense/small.js";
+import { type Geometry, orthonormalize } from "../ortho/orthonormalize.js";
 import type { Scope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import { EPSILON, largestMagnitude } from "../space/scaling.js";
@@ -24,12 +25,12 @@ const SEMI_ORTHOGONAL = Math.sqrt(EPSILON);
 /** `capacity` bounds the basis. */
 export function reorthogonalization(
   name: ReorthogonalizationName,
-  space: Space,
+  geometry: Geometry,
   capacity: number,
   scope: Scope,
 ): Reorthogonalization {
-  if (name === "periodic") return periodic(space);
-  if (name === "selective") return selective(space.reserve(capacity, scope));
+  if (name === "periodic") return periodic(geometry.space);
+  if (name === "selective") return selective(geometry, geometry.space.reserve(capacity, scope));
   return { events: 0, follow() {} };
 }
 
@@ -66,7 +67,7 @@ function periodic({ dimension }: Space): Reorthogonalization {
 }
 
 /** Orthogonality is lost only towards converged Ritz vectors (Paige, 1971), so only those are projected out. */
-function selective(columns: (count: number) => Block): Reorthogonalization {
+function selective(geometry: Geometry, columns: (count: number) => Block): Reorthogonalization {
   let good = columns(0);
   return {
     events: 0,
@@ -78,6 +79,8 @@ function selective(columns: (count: number) => Block): Reorthogonalization {
       if (converged.length > good.cols) {
         good = columns(converged.length);
         basis.extract(basis.ritzPairs(true), converged, good);
+        // Two of them may be copies of one vector, and projecting on those would lengthen what it should shorten.
+        orthonormalize(geometry, [], good);
         this.events++;
       }
       if (good.cols > 0) basis.projectOut(good);

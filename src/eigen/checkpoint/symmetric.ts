@@ -1,9 +1,10 @@
-import { addInto, identity, range, selectColumns, submatrix } from "../../dense/small.js";
+import { addInto, range, selectColumns, submatrix } from "../../dense/small.js";
 import { orthonormalize } from "../../ortho/orthonormalize.js";
 import type { Steps } from "../../runtime/driver.js";
 import { Block } from "../../space/block.js";
-import { type DenseMatrix, zeros } from "../../space/dense-matrix.js";
+import { zeros } from "../../space/dense-matrix.js";
 import type { Found } from "../found.js";
+import { straightenArrowhead } from "../methods/implicit-restart.js";
 import type { KrylovCycle } from "../methods/krylov-cycle.js";
 import { METHODS, type MethodName } from "../methods/table.js";
 import type { EigenMethod, Round } from "../methods/task.js";
@@ -162,28 +163,7 @@ function resume(
   addInto(H, size, 0, submatrix(lead.H, saved, 0, width, size));
   const shorter = { ...lead, basis: [...lead.basis.slice(0, size), ...lead.basis.slice(saved)], H };
   return resumeIfSound(problem.geometry, operator, found.locked, shorter, (vectors) => {
-    if (needsTridiagonal) problem.space.transform(vectors.slice(0, size), tridiagonalize(H));
     basis.resume(vectors, H);
+    if (needsTridiagonal) straightenArrowhead(problem.space, basis);
   });
-}
-
-/** Turns an arrowhead with one row of coupling into a tridiagonal H, in place, by plane rotations. Returns their product. */
-function tridiagonalize({ rows, cols, data }: DenseMatrix): DenseMatrix {
-  const Q = identity(cols);
-  for (let row = cols; row > 1; row--) {
-    for (let j = 0; j < row - 1; j++) {
-      const angle = Math.atan2(data[row + j * rows], data[row + (j + 1) * rows]);
-      const [c, s] = [Math.cos(angle), Math.sin(angle)];
-      const turn = (x: Float64Array, p: number, q: number): void => {
-        [x[p], x[q]] = [c * x[p] - s * x[q], s * x[p] + c * x[q]];
-      };
-      for (let i = 0; i < rows; i++) turn(data, i + j * rows, i + (j + 1) * rows);
-      for (let i = 0; i < cols; i++) {
-        turn(data, j + i * rows, j + 1 + i * rows);
-        turn(Q.data, i + j * cols, i + (j + 1) * cols);
-      }
-      data[row + j * rows] = 0;
-    }
-  }
-  return Q;
 }

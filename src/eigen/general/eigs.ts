@@ -168,7 +168,10 @@ class Job {
     const n = this.problem.space.dimension;
     const isHard = 4 * this.k >= n || (this.target !== undefined && !this.mayInvert);
     return (
-      method === "auto" && !steers && !this.problem.spread && n <= (isHard ? DENSE_ORDER.most : DENSE_ORDER.always)
+      method === "auto" &&
+      !steers &&
+      !this.problem.space.distribution &&
+      n <= (isHard ? DENSE_ORDER.most : DENSE_ORDER.always)
     );
   }
 

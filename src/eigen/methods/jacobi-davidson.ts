@@ -15,6 +15,8 @@ import { orthonormalColumns, type Subspace } from "./descent/subspace.js";
 const INNER_TOL = 1e-2;
 /** Until the residual is this small beside the distance from the target, the Rayleigh quotient would lead astray. */
 const TRACKING = 0.05;
+/** Harmonic vectors come from squares. Over this range of those they lose the digits that Ritz vectors keep. */
+const BLURRED = 1e-8;
 
 export function* jacobiDavidson(descent: Descent): Steps<void> {
   const { tuning, tools, wanted } = descent.round;
@@ -77,5 +79,14 @@ function harmonicVectors(
   const ranked = zeros(size, size + 1);
   if (isOnTarget) addInto(ranked, 0, 0, selectColumns(U, [0]));
   addInto(ranked, 0, 1, selectColumns(S, order));
-  return orthonormalColumns(ranked);
+  const harmonic = orthonormalColumns(ranked);
+  return squares[0] > BLURRED * squares[size - 1] ? harmonic : withRitzVectorFirst(basis, harmonic);
+}
+
+/** Puts the Ritz vector that nearly equals the first column, if there is one, in its place. */
+function withRitzVectorFirst(basis: Subspace, S: DenseMatrix): DenseMatrix {
+  const { vectors } = basis.ritz();
+  const twin = multiply(vectors, selectColumns(S, [0]), true).data.findIndex((overlap) => Math.abs(overlap) > 0.9);
+  if (twin >= 0) S.data.set(selectColumns(vectors, [twin]).data);
+  return orthonormalColumns(S);
 }

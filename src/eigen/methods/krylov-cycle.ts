@@ -124,7 +124,7 @@ export class KrylovCycle {
     if (name === "full") return;
     this.cycleScope.release();
     this.cycleScope = this.scope.child();
-    this.guard = reorthogonalization(name, this.task.problem.space, this.planner.capacity, this.cycleScope);
+    this.guard = reorthogonalization(name, this.task.problem.geometry, this.planner.capacity, this.cycleScope);
   }
 }
 
