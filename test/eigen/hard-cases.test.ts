@@ -100,6 +100,22 @@ describe.each([{}, { method: "lanczos" }, { method: "lanczos", factorize: false 
     expectEigenpairs(await eigsh(path(400), { ...options, ...route }), path(400), select(pathValues(400), options));
   });
 
+  it("takes a shift so far away that all distances round to the same number", async () => {
+    for (const [c, sigma] of [
+      [1, 1e20],
+      [1e-200, -1e200],
+      [1e-200, 1],
+    ]) {
+      const A = scaled(c, tridiagonal(30));
+      const end = select(tridiagonalValues(30), { k: 2, which: sigma > 0 ? "largest" : "smallest" });
+      expectEigenpairs(
+        await eigsh(A, { k: 2, sigma, ...route }),
+        A,
+        end.map((value) => c * value),
+      );
+    }
+  });
+
   it("gives the zero matrix the same vectors each time", async () => {
     const first = await eigsh(fromEntries(30, []), { k: 2, ...route });
     for (let call = 1; call < 10; call++)

@@ -1,4 +1,4 @@
-// Seeded problems for solve, svds and qr, to be held against dense LAPACK. RITZ_PROBLEMS=10000 runs many more, and
+// Seeded problems for the solvers, to be held against dense LAPACK. RITZ_PROBLEMS=10000 runs many more, and
 // RITZ_FIRST_PROBLEM says where to begin.
 import { expect, test } from "vitest";
 import { ConvergenceError, SparseMatrix } from "../../src/index.js";
@@ -9,7 +9,7 @@ import { sequence } from "./matrices.js";
 import { randomStream } from "./random.js";
 
 /**
- * `draw(dice)` gives `{ label, run, check }`. A run must pass its check, or end in a `ConvergenceError`, which at most one
+ * `draw(dice, number)` gives `{ label, run, check }`. A run must pass its check, or end in a `ConvergenceError`, which at most one
  * in a hundred may. The problems numbered in `onceFailed` are always run, and must all be solved.
  */
 export function differentialTest(name, usualCount, onceFailed, draw) {
@@ -18,7 +18,7 @@ export function differentialTest(name, usualCount, onceFailed, draw) {
   if (onceFailed.length > 0) {
     test.for(onceFailed)(`${name} on problem %d`, async (number, context) => {
       needsLapack(context);
-      await attempt(draw(diceOf(number)));
+      await attempt(draw(diceOf(number), number));
     });
   }
   test(`${name} agrees with LAPACK on ${count} random problems`, { timeout: 60_000 + 200 * count }, async (context) => {
@@ -26,7 +26,7 @@ export function differentialTest(name, usualCount, onceFailed, draw) {
     const [wrong, refused] = [[], []];
     let used = 0;
     for (let number = first; number < first + count; number++) {
-      const problem = draw(diceOf(number));
+      const problem = draw(diceOf(number), number);
       try {
         await attempt(problem);
       } catch (error) {
@@ -48,11 +48,19 @@ async function attempt({ run, check }) {
   check(await run());
 }
 
-function diceOf(seed) {
+export function diceOf(seed) {
   const random = randomStream(seed);
   const integer = (least, most) => least + Math.floor((most - least + 1) * random());
   const pick = (...choices) => choices[integer(0, choices.length - 1)];
-  return { random, integer, pick, sometimes: (...choices) => (random() < 0.25 ? pick(...choices) : undefined) };
+  const [below, signed] = [(limit) => Math.floor(limit * random()), () => 2 * random() - 1];
+  return {
+    random,
+    below,
+    signed,
+    integer,
+    pick,
+    sometimes: (...choices) => (random() < 0.25 ? pick(...choices) : undefined),
+  };
 }
 
 export function atMost(what, value, bound) {

@@ -123,3 +123,17 @@ export function leastSquares(A, b, cutoff = 1e-14) {
   lapack("dgelss", rows, cols, 1, denseEntries(A), rows, x, x.length, ...rest);
   return x.slice(0, cols);
 }
+
+/** The `count` eigenvalues of a symmetric pencil with a singular M that are not infinite, ascending, by the QZ algorithm. */
+export function finiteValues(A, M, count) {
+  const n = A.rows;
+  const [re, im, divisors] = [doubles(n), doubles(n), doubles(n)];
+  const noVectors = [doubles(1), 1, doubles(1), 1];
+  lapack("dggev", "N", "N", n, denseEntries(A), n, denseEntries(M), n, re, im, divisors, ...noVectors, ...workspace(n));
+  const size = (i) => Math.hypot(re[i], im[i]) / Math.abs(divisors[i]);
+  const order = Array.from(re.keys()).sort((i, j) => size(i) - size(j) || 0);
+  return order
+    .slice(0, count)
+    .map((i) => re[i] / divisors[i])
+    .sort((a, b) => a - b);
+}
