@@ -14,6 +14,11 @@ export function addPackedRows(count: i32, rows: usize, y: usize, packed: usize, 
   }
 }
 
+/** y[i·yStride] = x[i·xStride] */
+export function copyStrided(count: i32, x: usize, xStride: i32, y: usize, yStride: i32): void {
+  for (let i = 0; i < count; i++) setF64(y, i * yStride, getF64(x, i * xStride));
+}
+
 /** y += factor·A·x, where A has entries in the listed rows only. */
 export function addListedRows(
   count: i32,

@@ -13,6 +13,7 @@ import { equilibrate } from "../sparse/equilibrate.js";
 import { checkMatrix, type Matrix } from "../sparse/matrix-argument.js";
 import { scaleEntries } from "../sparse/rows.js";
 import { spreadOf } from "../sparse/spread.js";
+import { DEFAULT_S } from "./methods/s-step-gmres.js";
 import { METHODS, type MethodName, type MethodRow } from "./methods/table.js";
 import { isGiven, type SolveOptions } from "./options.js";
 import { type Coefficients, loadCoefficients } from "./problem.js";
@@ -64,12 +65,14 @@ export function* formulate(
     A = deflation ? productOf(lefts[0], A, rights[0]) : subject.operator;
   }
 
-  let { M, unit } = yield* approximateInverse({ space: domain, scope, subject }, matrix, plan, options);
+  const steps = plan.method === "s-step-gmres" ? (options.s ?? DEFAULT_S) : 1;
+  let { M, unit } = yield* approximateInverse({ space: domain, scope, subject, steps }, matrix, plan, options);
   const side = sideOf(row, options, M);
   if (M && side) {
     const split = side === "split" ? M.split?.() : undefined;
     const [left, right] = [side === "left" ? M : split?.left, side === "right" ? M : split?.right];
     A = (!deflation && split?.product) || productOf(...[left, A, right].filter((factor) => factor !== undefined));
+    if (steps > 1 && side !== "split" && !deflation) A.powers = M.powersOn?.(side);
     if (left) lefts.unshift(left);
     if (right) rights.push(right);
     M = undefined;

@@ -1,45 +1,65 @@
-// Grigori and Moufawad, "Communication avoiding ILU0 preconditioner", 2015, for one application an exchange.
+// Grigori and Moufawad, "Communication avoiding ILU0 preconditioner", 2015.
 //
 // A rank's rows of U⁻¹·L⁻¹·r depend only on the rows that it reaches through U, and on those that these reach through L.
-// With copies of them it factors and solves alone, and gets its part of the whole matrix's ILU(0). To keep them few, the
-// layers at a boundary take turns at the two ends of the order: the outermost comes last, and the next comes first.
+// A product adds their neighbours, and so on for s steps. With copies of all those it factors alone, gets its part of
+// the whole matrix's ILU(0), and takes s preconditioned steps after one exchange. To keep them few, the 2s layers at a
+// boundary take turns at the two ends of the order, so that a step passes through two of them and no further.
 import { parallel } from "../runtime/pool.js";
 import { type Scope, withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import type { Operator } from "../space/operator.js";
 import { type Transposable, withTranspose } from "../space/transposable.js";
-import { eachEntry, scramble } from "./rows.js";
-import { distinctColumns, type Overlap } from "./subdomain.js";
+import { Lookup } from "./lookup.js";
+import type { Overlap } from "./overlap.js";
+import { distinct, type Split, scramble } from "./rows.js";
 
 const [FIRST, MIDDLE, LAST] = [0, 1, 2];
 
-/** Grows the overlap to all that the solves read. Returns the key by which rows are ordered. */
-export function growForIlu(overlap: Overlap): (row: number) => number {
-  const { own, rows } = overlap.matrix;
-  const first = rows.firstRow;
-  const groups = new Uint8Array(own.rows).fill(MIDDLE);
-  const exits = overlap.exits();
-  for (const [row] of exits) groups[row - first] = LAST;
-  for (const read of rows.tell(distinctColumns(exits))) for (const row of read) groups[row] = LAST;
-  eachEntry(own, 0, (row, col) => {
-    if (groups[row] === LAST && rows.has(col) && groups[col - first] === MIDDLE) groups[col - first] = FIRST;
-  });
-  // In a scrambled order, chains along a layer are short.
-  const ownKey = (row: number): number =>
-    groups[row] * 2 ** 32 + (groups[row] === MIDDLE ? first + row : scramble(first + row));
+/**
+ * Grows the overlap to all that `steps` steps read, or as many as `most` ghosts allow, but at least one. Returns that
+ * number, and the key by which rows are ordered.
+ */
+export function growForIlu(
+  overlap: Overlap,
+  steps: number,
+  most: number,
+): { depth: number; keyOf(row: number): number } {
+  const { rows } = overlap.matrix;
+  const ownKeys = alternatingKeys(overlap.matrix, 2 * steps);
   const keys = new Map<number, number>();
-  const keyOf = (row: number): number => (rows.has(row) ? ownKey(row - first) : (keys.get(row) as number));
-
-  for (const direction of [1, -1]) {
-    for (let isGrowing = true; isGrowing; ) {
-      const leads = overlap.exits();
-      const unknown = distinctColumns(leads).filter((row) => !keys.has(row));
-      for (const [i, key] of rows.ask(unknown, (row, reply) => reply.push(ownKey(row))).entries())
-        keys.set(unknown[i], key);
-      isGrowing = overlap.grow(leads.filter(([row, col]) => direction * (keyOf(col) - keyOf(row)) > 0));
+  const keyOf = (row: number): number => (rows.has(row) ? ownKeys[row - rows.firstRow] : (keys.get(row) as number));
+  /** Through A for 0, U for 1 and L for −1. */
+  const reach = (direction: number, limit: number): boolean => {
+    for (;;) {
+      const unknown = distinct(overlap.exits.cols.filter((col) => !keys.has(col)));
+      for (const [i, key] of new Lookup(rows, unknown).fetch(ownKeys).entries()) keys.set(unknown[i], key);
+      const growth = overlap.grow(limit, (row, col) => direction * (keyOf(col) - keyOf(row)) >= 0);
+      if (growth !== "grown" || direction === 0) return growth !== "full";
     }
+  };
+  // With a product at both ends, the preconditioner may stand on either side.
+  const step = (limit: number): boolean => [1, -1, 0].every((direction) => reach(direction, limit));
+  reach(0, Infinity);
+  let depth = 0;
+  while (depth < steps && step(depth === 0 ? Infinity : most)) depth++;
+  return { depth, keyOf };
+}
+
+/** The paper's alternating min-max layers. It orders a layer by nested dissection; a scramble also keeps chains short. */
+function alternatingKeys({ block, rows, coupling }: Split, layers: number): Float64Array {
+  const groups = new Uint8Array(block.rows).fill(MIDDLE);
+  let layer = distinct([coupling.listed, ...rows.tell(coupling.ghosts)].flatMap((some) => Array.from(some)));
+  for (let count = 0; count < layers; count++) {
+    for (const row of layer) groups[row] = count % 2 === 0 ? LAST : FIRST;
+    const neighbours = Array.from(layer).flatMap((row) =>
+      Array.from(block.indices.subarray(block.indptr[row], block.indptr[row + 1])),
+    );
+    layer = distinct(neighbours.filter((row) => groups[row] === MIDDLE));
   }
-  return keyOf;
+  return Float64Array.from(
+    groups,
+    (group, i) => group * 2 ** 32 + (group === MIDDLE ? rows.firstRow + i : scramble(rows.firstRow + i)),
+  );
 }
 
 /** `inner` works on the rows in `order`. */

@@ -1,8 +1,9 @@
 import { arena } from "../runtime/arena.js";
 import { kernels } from "../runtime/kernels.js";
-import { type Scope, withScope } from "../runtime/scope.js";
+import type { Scope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import type { Layout } from "./layout.js";
+import { placeIn } from "./rows.js";
 import { type Message, world } from "./world.js";
 
 /** A stretch of a list that concerns one other rank. */
@@ -10,6 +11,16 @@ interface Stretch {
   rank: number;
   start: number;
   count: number;
+}
+
+/** The buffers and messages for blocks of one width. */
+interface Route {
+  cols: number;
+  ghosts: number;
+  packed: number;
+  requests: number;
+  owners: Message[];
+  readers: Message[];
 }
 
 /**
@@ -23,13 +34,18 @@ export class Halo {
   /** The local rows that others read, reader after reader. */
   private readonly lent: Int32Array;
 
+  private readonly scope: Scope;
+  /** For the width of the last block. A product makes nothing anew, which spares the collector and the compiler. */
+  private route: Route | undefined;
+  private pending = 0;
+
   /** `ghosts` ascend. */
   constructor(layout: Layout, ghosts: Int32Array, scope: Scope) {
     const wanted = layout.tell(ghosts);
-    const counts = wanted.map(() => 0);
-    for (const row of ghosts) counts[layout.ownerOf(row)]++;
+    const edges = layout.starts.map((start) => placeIn(ghosts, start));
     this.ghosts = ghosts;
-    this.owners = stretchesOf(counts);
+    this.scope = scope;
+    this.owners = stretchesOf(wanted.map((_, rank) => edges[rank + 1] - edges[rank]));
     this.readers = stretchesOf(wanted.map((rows) => rows.length));
     this.lent = scope.i32(
       wanted.reduce((sum, rows) => sum + rows.length, 0),
@@ -38,38 +54,45 @@ export class Halo {
     for (const { rank, start } of this.readers) this.lent.set(wanted[rank], start);
   }
 
-  /** Calls `use` with the ghosts of X. `during` runs while they travel. */
-  fetch(X: Block, use: (ghosts: Float64Array) => void, during?: () => void): void {
+  /** Sends for the ghosts of X. `finish` must follow, whatever is thrown meanwhile, as MPI owns the buffers until then. */
+  start(X: Block): void {
     const { lent } = this;
-    this.withBuffers(X.cols, (ghosts, packed) => {
-      for (let j = 0; j < X.cols; j++)
-        kernels().packRows(lent.length, lent.byteOffset, X.columnPointer(j), packed + 8 * j, X.cols);
-      world().transfer(messagesOf(this.owners, ghosts, X.cols), messagesOf(this.readers, packed, X.cols), during);
-      use(arena().f64(ghosts, this.ghosts.length * X.cols));
-    });
+    const route = this.routeFor(X.cols);
+    for (let j = 0; j < X.cols; j++)
+      kernels().packRows(lent.length, lent.byteOffset, X.columnPointer(j), route.packed + 8 * j, X.cols);
+    this.pending = world().post(route.owners, route.readers, route.requests);
+  }
+
+  /** Returns a pointer to the ghosts, which stay there until the halo's next use. */
+  finish(): number {
+    const route = this.route as Route;
+    if (this.pending > 0) world().library.wait(route.requests, this.pending);
+    return route.ghosts;
   }
 
   /** The transpose: what `fill` writes for the ghosts is added to their owners' rows of Y. */
-  giveBack(Y: Block, fill: (ghosts: Float64Array) => void): void {
+  giveBack(Y: Block, fill: (ghosts: number) => void): void {
     const { lent } = this;
-    this.withBuffers(Y.cols, (ghosts, packed) => {
-      fill(
-        arena()
-          .f64(ghosts, this.ghosts.length * Y.cols)
-          .fill(0),
-      );
-      world().transfer(messagesOf(this.readers, packed, Y.cols), messagesOf(this.owners, ghosts, Y.cols));
-      for (let j = 0; j < Y.cols; j++)
-        kernels().addPackedRows(lent.length, lent.byteOffset, Y.columnPointer(j), packed + 8 * j, Y.cols);
-    });
+    const { ghosts, packed, owners, readers } = this.routeFor(Y.cols);
+    arena()
+      .f64(ghosts, this.ghosts.length * Y.cols)
+      .fill(0);
+    fill(ghosts);
+    world().transfer(readers, owners);
+    for (let j = 0; j < Y.cols; j++)
+      kernels().addPackedRows(lent.length, lent.byteOffset, Y.columnPointer(j), packed + 8 * j, Y.cols);
   }
 
-  private withBuffers(cols: number, work: (ghosts: number, packed: number) => void): void {
-    if (cols === 0) return;
-    withScope((scope) => {
-      const ghosts = scope.allocate(8 * cols * (this.ghosts.length + this.lent.length), "A halo");
-      work(ghosts, ghosts + 8 * cols * this.ghosts.length);
-    });
+  private routeFor(cols: number): Route {
+    if (this.route?.cols === cols) return this.route;
+    if (this.route) this.scope.free(this.route.ghosts);
+    this.route = undefined;
+    const [inward, outward] = [8 * cols * this.ghosts.length, 8 * cols * this.lent.length];
+    const ghosts = this.scope.allocate(inward + outward + 8 * (this.owners.length + this.readers.length), "A halo");
+    const packed = ghosts + inward;
+    const [owners, readers] = [messagesOf(this.owners, ghosts, cols), messagesOf(this.readers, packed, cols)];
+    this.route = { cols, ghosts, packed, requests: packed + outward, owners, readers };
+    return this.route;
   }
 }
 

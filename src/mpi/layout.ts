@@ -54,25 +54,16 @@ export class Layout implements Distribution {
     return low;
   }
 
-  /** Has the owner of each of the ascending `rows` write about it, and returns all that was written, in that order. */
-  ask(rows: Iterable<number>, answer: (localRow: number, reply: number[]) => void): number[] {
-    const replies = this.tell(rows).map((asked) => {
-      const reply: number[] = [];
-      for (const row of asked) answer(row, reply);
-      return reply;
-    });
-    return world()
-      .exchange(replies)
-      .flatMap((reply) => Array.from(reply));
-  }
-
   /** Tells the owners that this rank wants `rows`. Returns the local rows that each rank wants of this one. */
-  tell(rows: Iterable<number>): Int32Array[] {
+  tell(rows: ArrayLike<number>): Int32Array[] {
     const parcels = world().parcels();
-    for (const row of rows) parcels[this.ownerOf(row)].push(row);
+    for (let i = 0, owner = 0; i < rows.length; i++) {
+      if (rows[i] < this.starts[owner] || rows[i] >= this.starts[owner + 1]) owner = this.ownerOf(rows[i]);
+      parcels[owner].push(rows[i] - this.starts[owner]);
+    }
     return world()
       .exchange(parcels)
-      .map((asked) => Int32Array.from(asked, (row) => row - this.firstRow));
+      .map((asked) => new Int32Array(asked));
   }
 
   equals(other: Distribution | undefined): boolean {

@@ -9,7 +9,7 @@ import { unionPattern } from "../sparse/sum.js";
 import { GraphLevel } from "./graph-level.js";
 import { Layout } from "./layout.js";
 import { Lookup } from "./lookup.js";
-import { assemble, type Coupling, eachEntry, placeIn, type Rows, scramble } from "./rows.js";
+import { assemble, eachEntry, placeIn, type Rows, type Split, scramble } from "./rows.js";
 import { world } from "./world.js";
 
 /** Rank 0 gets about this many nodes for each rank. */
@@ -19,7 +19,7 @@ const IMBALANCE = 0.03;
 const REFINEMENTS = 12;
 
 /** Renumbers the matrices so that each rank has one part of the first one's graph, unless they have a better one now. */
-export function repartition(matrices: (Rows & { coupling: Coupling })[]): { moved: Rows[]; origin: Int32Array } {
+export function repartition(matrices: Split[]): { moved: Rows[]; origin: Int32Array } {
   const { own, rows } = matrices[0];
   const graph = assemble(rows, rows, (add) =>
     eachEntry(own, rows.firstRow, (row, col) => {

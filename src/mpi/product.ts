@@ -8,8 +8,8 @@ import { type Csr, transpose } from "../sparse/csr.js";
 import { diagonalOf, selectEntries } from "../sparse/rows.js";
 import { StoredOperator } from "../sparse/stored-operator.js";
 import { Halo } from "./halo.js";
-import { powersKernel } from "./powers.js";
-import { type Coupling, placeIn, type Rows } from "./rows.js";
+import { Reaches } from "./powers.js";
+import { placeIn, type Split } from "./rows.js";
 
 export interface ProductOptions {
   scale: number;
@@ -17,30 +17,29 @@ export interface ProductOptions {
   counted: boolean;
 }
 
-type Split = Rows & { block: Csr; coupling: Coupling };
-
 const PRODUCT: RecurrenceStep = { product: 1, current: 0, previous: 0 };
 const COST_PER_ENTRY = 3;
 
 /** Overlapping subdomains: a rank fetches the ghosts that its rows read, and computes those rows whole. */
-export function rowProduct(matrix: Split, space: Space, options: ProductOptions): Operator {
+export function rowProduct(matrix: Split, space: Space, options: ProductOptions): Operator & { reaches?: Reaches } {
+  if (matrix.rows.processes === 1) return new StoredOperator(space, matrix.block, options);
+  const reaches = new Reaches(matrix, space, options);
   const { block, coupling, cols } = matrix;
   const { scale, scope, counted } = options;
   const halo = new Halo(cols, coupling.ghosts, scope);
   const inside = block.indices.length > 0 ? new StoredOperator(space, block, { scale, scope }) : undefined;
   const outside = storeListed(coupling.listed, coupling.entries, scale, scope);
   const fusedStep = (step: RecurrenceStep, X: Block, previous: Block, Y: Block): void => {
-    halo.fetch(
-      X,
-      ({ byteOffset }) => {
-        for (let j = 0; j < X.cols; j++) outside(step.product, byteOffset + 8 * j, X.cols, Y.columnPointer(j), 1);
-      },
-      () => {
-        if (!inside) space.combine(Y, [step.current, X], [step.previous, previous]);
-        else if (step === PRODUCT) inside.apply(X, Y);
-        else inside.fusedStep(step, X, previous, Y);
-      },
-    );
+    let ghosts: number;
+    halo.start(X);
+    try {
+      if (!inside) space.combine(Y, [step.current, X], [step.previous, previous]);
+      else if (step === PRODUCT) inside.apply(X, Y);
+      else inside.fusedStep(step, X, previous, Y);
+    } finally {
+      ghosts = halo.finish();
+    }
+    for (let j = 0; j < X.cols; j++) outside(step.product, ghosts + 8 * j, X.cols, Y.columnPointer(j), 1);
     if (counted) space.run.products += X.cols;
   };
   return {
@@ -48,7 +47,9 @@ export function rowProduct(matrix: Split, space: Space, options: ProductOptions)
     cost: space.largest([(inside?.cost ?? 0) + COST_PER_ENTRY * coupling.entries.indices.length, space.share]),
     apply: (X, Y) => fusedStep(PRODUCT, X, X, Y),
     fusedStep,
-    powers: powersKernel(matrix, space, options),
+    fusedRecurrence: (steps, X, Y) => reaches.recurrence(steps, X, Y),
+    powers: (steps, V) => reaches.powers(steps, V),
+    reaches,
   };
 }
 
@@ -86,12 +87,11 @@ export function halfProduct(
       const eachColumn = (work: (x: number, y: number, j: number) => void): void => {
         for (let j = 0; j < X.cols; j++) work(X.columnPointer(j), Y.columnPointer(j), j);
       };
-      halo.fetch(
-        X,
-        ({ byteOffset }) => eachColumn((_, y, j) => fromGhosts(1, byteOffset + 8 * j, X.cols, y, 1)),
-        () => eachColumn((x, y) => kernels().halfProduct(block.rows, diagonal, ...arrays, x, y)),
-      );
-      halo.giveBack(Y, ({ byteOffset }) => eachColumn((x, _, j) => toGhosts(1, x, 1, byteOffset + 8 * j, X.cols)));
+      halo.start(X);
+      eachColumn((x, y) => kernels().halfProduct(block.rows, diagonal, ...arrays, x, y));
+      const fetched = halo.finish();
+      eachColumn((_, y, j) => fromGhosts(1, fetched + 8 * j, X.cols, y, 1));
+      halo.giveBack(Y, (buffer) => eachColumn((x, _, j) => toGhosts(1, x, 1, buffer + 8 * j, X.cols)));
       if (counted) space.run.products += X.cols;
     },
   };

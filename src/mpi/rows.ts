@@ -22,6 +22,12 @@ export interface Coupling {
 /** What a 4 GiB array of doubles holds. */
 const MOST_ENTRIES = 2 ** 29 - 1;
 
+/** With the parts that `splitRows` gives. */
+export interface Split extends Rows {
+  readonly block: Csr;
+  readonly coupling: Coupling;
+}
+
 export type AddEntry = (row: number, col: number, value: number) => void;
 
 /** The block of a rank's own rows and columns, in local numbers, and the rest. */
@@ -76,7 +82,7 @@ function couplingOf(own: Csr, cols: Layout, listed: Int32Array, count: number): 
       values[q++] = own.values[p];
     }
   }
-  const ghosts = indices.toSorted().filter((col, i, sorted) => i === 0 || col !== sorted[i - 1]);
+  const ghosts = distinct(indices);
   const entries = {
     rows: listed.length,
     cols: ghosts.length,
@@ -85,6 +91,11 @@ function couplingOf(own: Csr, cols: Layout, listed: Int32Array, count: number): 
     values,
   };
   return { listed, ghosts, entries };
+}
+
+/** In ascending order. */
+export function distinct(numbers: ArrayLike<number>): Int32Array {
+  return new Int32Array(numbers).sort().filter((number, i, sorted) => i === 0 || number !== sorted[i - 1]);
 }
 
 /** How many of the ascending `list` are below `value`. */

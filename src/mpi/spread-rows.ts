@@ -1,8 +1,12 @@
 import type { Site } from "../precondition/preconditioner.js";
+import { arena } from "../runtime/arena.js";
+import { kernels } from "../runtime/kernels.js";
+import { withScope } from "../runtime/scope.js";
 import { largestMagnitude } from "../space/scaling.js";
 import type { Space } from "../space/space.js";
 import { once, type Transposable, withTranspose } from "../space/transposable.js";
 import { type Csr, entryAt } from "../sparse/csr.js";
+import { everyPiece } from "../sparse/pieces.js";
 import { diagonalOf } from "../sparse/rows.js";
 import type { Spread } from "../sparse/spread.js";
 import { addMatrices, diagonalMatrix } from "../sparse/sum.js";
@@ -58,9 +62,24 @@ export class SpreadRows implements Spread, Rows {
     return schwarz(this, site as Site, scale, choice as Choice);
   }
 
+  /** The hashes of `isExactlySymmetric`, summed over the ranks in parts that doubles hold exactly. */
+  private isExactlySymmetric(): boolean {
+    const first = this.rows.firstRow;
+    const parts = withScope((scope) => {
+      const hash = scope.i32(2, "A hash").fill(0).byteOffset;
+      everyPiece(this.own, (from, to, indptr, ...arrays) =>
+        kernels().addAsymmetry(first + from, first + to, (indptr - 4 * first) | 0, ...arrays, hash),
+      );
+      return Float64Array.from(arena().i32(hash, 2), (word) => word >>> 0);
+    });
+    const [low, high] = world().sum(parts);
+    return (low | 0) === 0 && ((high + low / 2 ** 32) | 0) === 0;
+  }
+
   private findAsymmetry(): string | undefined {
     const { own, rows, cols, block, coupling } = this;
     if (rows.dimension !== cols.dimension) return "it is not square";
+    if (this.isExactlySymmetric()) return undefined;
     const first = rows.firstRow;
     const inside = isExactlySymmetric(block) ? undefined : findAsymmetry(block);
     let fault = inside && [first + inside.row, first + inside.col];

@@ -1,89 +1,32 @@
 // A rank's rows together with copies of some of its neighbours', as a matrix of its own.
+import { onHugePages } from "../runtime/huge-pages.js";
+import { kernels } from "../runtime/kernels.js";
 import { Run } from "../runtime/run.js";
-import type { Scope } from "../runtime/scope.js";
-import type { Block } from "../space/block.js";
+import { type Scope, withScope } from "../runtime/scope.js";
+import { Block } from "../space/block.js";
 import { Space } from "../space/space.js";
-import type { Csr } from "../sparse/csr.js";
-import { RowWriter } from "../sparse/rows.js";
+import { BATCH, type Csr } from "../sparse/csr.js";
 import { Halo } from "./halo.js";
-import { eachEntry, placeIn, type Rows } from "./rows.js";
-import { world } from "./world.js";
-
-/** Collects ghost rows, a layer at a time. All ranks grow in step. */
-export class Overlap {
-  /** Each ghost's columns and values, in turn. */
-  readonly copies: Map<number, number[]> = new Map();
-  readonly matrix: Rows;
-  /** The ghosts of the last layer. Absent where the next is to start from all rows. */
-  private frontier: number[] | undefined;
-
-  constructor(matrix: Rows) {
-    this.matrix = matrix;
-  }
-
-  /** The entries that lead out of the subdomain, from its last layer. */
-  exits(): [row: number, col: number][] {
-    const { own, rows } = this.matrix;
-    const exits: [number, number][] = [];
-    const visit = (row: number, col: number): void => {
-      if (!rows.has(col) && !this.copies.has(col)) exits.push([row, col]);
-    };
-    if (!this.frontier) eachEntry(own, rows.firstRow, visit);
-    for (const row of this.frontier ?? this.copies.keys()) {
-      const copy = this.copies.get(row) as number[];
-      for (let p = 0; p < copy.length; p += 2) visit(row, copy[p]);
-    }
-    return exits;
-  }
-
-  /** Takes in the rows that `exits` lead to. False once no rank has any, after which growth starts anew from all rows. */
-  grow(exits: [row: number, col: number][] = this.exits()): boolean {
-    const { own, rows } = this.matrix;
-    const layer = distinctColumns(exits);
-    this.frontier = world().any(layer.length > 0) ? layer : undefined;
-    if (!this.frontier) return false;
-    const replies = rows.ask(layer, (row, reply) => {
-      reply.push(2 * (own.indptr[row + 1] - own.indptr[row]));
-      for (let p = own.indptr[row]; p < own.indptr[row + 1]; p++) reply.push(own.indices[p], own.values[p]);
-    });
-    for (let i = 0, p = 0; i < layer.length; i++, p += 1 + replies[p])
-      this.copies.set(layer[i], replies.slice(p + 1, p + 1 + replies[p]));
-    return true;
-  }
-}
-
-export function distinctColumns(exits: [row: number, col: number][]): number[] {
-  return [...new Set(exits.map(([, col]) => col))].sort((a, b) => a - b);
-}
+import type { Overlap } from "./overlap.js";
+import { distinct, placeIn } from "./rows.js";
 
 /** Its rows keep their global order, and so a grid keeps its diagonals: ghosts, own rows, then ghosts again. */
 export class Subdomain {
   /** For local work, whose sums, products and random draws are not the call's. */
   readonly space: Space;
   readonly entries: Csr;
-  readonly halo: Halo;
+  private readonly halo: Halo;
   private readonly before: number;
   private readonly own: number;
   private readonly firstRow: number;
 
-  constructor({ matrix: { own, rows }, copies }: Overlap, threads: number, scope: Scope) {
-    const ghosts = Int32Array.from(copies.keys()).sort();
-    const [size, before] = [own.rows + ghosts.length, placeIn(ghosts, rows.firstRow)];
-    [this.before, this.own, this.firstRow] = [before, own.rows, rows.firstRow];
+  constructor(overlap: Overlap, threads: number, scope: Scope) {
+    const { rows, block } = overlap.matrix;
+    const ghosts = distinct(overlap.layers.flatMap((layer) => Array.from(layer.rows)));
+    [this.before, this.own, this.firstRow] = [placeIn(ghosts, rows.firstRow), rows.rows, rows.firstRow];
     this.halo = new Halo(rows, ghosts, scope);
-    this.space = new Space(new Run(threads, 0, scope), size);
-    const writer = new RowWriter(size, own.indices.length);
-    const add = (col: number, value: number): void => {
-      if (rows.has(col)) writer.add(before + col - rows.firstRow, value);
-      else if (copies.has(col)) writer.add(this.placeOfGhost(placeIn(ghosts, col)), value);
-    };
-    for (let i = 0; i < size; i++) {
-      const copy = copies.get(this.globalRow(i));
-      if (copy) for (let p = 0; p < copy.length; p += 2) add(copy[p], copy[p + 1]);
-      else for (let p = own.indptr[i - before]; p < own.indptr[i - before + 1]; p++) add(own.indices[p], own.values[p]);
-      writer.endRow();
-    }
-    this.entries = writer.finish(size);
+    this.space = new Space(new Run(threads, 0, scope), rows.rows + ghosts.length);
+    this.entries = ghosts.length === 0 ? block : this.gather(overlap);
   }
 
   globalRow(i: number): number {
@@ -93,12 +36,30 @@ export class Subdomain {
 
   /** Z = X on the subdomain. Without `withGhosts`, they are zero and no message passes. */
   extend(X: Block, Z: Block, withGhosts: boolean): void {
-    for (let j = 0; j < X.cols; j++) Z.entries(j).fill(0).set(X.entries(j), this.before);
-    if (!withGhosts) return;
-    this.halo.fetch(X, (ghosts) =>
-      this.eachGhost(Z, (z, place, slot) => {
-        z[place] = ghosts[slot];
-      }),
+    const { before, own } = this;
+    for (let j = 0; j < X.cols; j++)
+      Z.entries(j)
+        .fill(0, 0, before)
+        .fill(0, before + own)
+        .set(X.entries(j), before);
+    if (withGhosts) this.refresh(Z);
+  }
+
+  /** One column on the subdomain, in ordinary memory. */
+  extendValues(x: Block): Float64Array {
+    return withScope((scope) => {
+      const z = this.space.block(1, scope);
+      this.extend(x, z, true);
+      return z.entries(0).slice();
+    });
+  }
+
+  /** Fetches the ghosts of Z from their owners' rows of it. */
+  refresh(Z: Block): void {
+    const inside = new Block(Z.pointer + 8 * this.before, this.own, Z.cols, Z.ld);
+    this.halo.start(inside);
+    this.eachStretch(Z, this.halo.finish(), (count, column, packed) =>
+      kernels().copyStrided(count, packed, Z.cols, column, 1),
     );
   }
 
@@ -107,20 +68,58 @@ export class Subdomain {
     for (let j = 0; j < Y.cols; j++) Y.entries(j).set(Z.entries(j).subarray(this.before, this.before + this.own));
     if (!withGhosts) return;
     this.halo.giveBack(Y, (ghosts) =>
-      this.eachGhost(Z, (z, place, slot) => {
-        ghosts[slot] = z[place];
-      }),
+      this.eachStretch(Z, ghosts, (count, column, packed) => kernels().copyStrided(count, column, 1, packed, Z.cols)),
     );
   }
 
-  private eachGhost(Z: Block, visit: (column: Float64Array, place: number, slot: number) => void): void {
+  /** The ghosts before and after the own rows, as they lie in each column of Z and in a halo's buffer. */
+  private eachStretch(Z: Block, ghosts: number, visit: (count: number, column: number, packed: number) => void): void {
+    const { before, own } = this;
     for (let j = 0; j < Z.cols; j++) {
-      const column = Z.entries(j);
-      for (let i = 0; i < this.halo.ghosts.length; i++) visit(column, this.placeOfGhost(i), i * Z.cols + j);
+      visit(before, Z.columnPointer(j), ghosts + 8 * j);
+      visit(Z.rows - before - own, Z.columnPointer(j) + 8 * (before + own), ghosts + 8 * (j + before * Z.cols));
     }
   }
 
-  private placeOfGhost(i: number): number {
-    return i < this.before ? i : i + this.own;
+  /** The entries that lie within the subdomain. */
+  private gather({ matrix, layers }: Overlap): Csr {
+    const { before, own, firstRow, halo, space } = this;
+    const room = layers.reduce((sum, { entries }) => sum + entries.indices.length, matrix.own.indices.length);
+    const [indptr, indices] = [new Int32Array(space.rows + 1), onHugePages(new Int32Array(room))];
+    const values = onHugePages(new Float64Array(room));
+    let [row, count] = [0, 0];
+    const copyRows = (source: Csr, from: number, to: number): void => {
+      let kept = count;
+      for (let i = from; i < to; i++) {
+        for (let p = source.indptr[i], end = source.indptr[i + 1]; p < end; p++) {
+          const col = source.indices[p];
+          if ((col - firstRow) >>> 0 < own) indices[kept] = before + col - firstRow;
+          else {
+            const ghost = placeIn(halo.ghosts, col);
+            if (halo.ghosts[ghost] !== col) continue;
+            indices[kept] = ghost < before ? ghost : ghost + own;
+          }
+          values[kept++] = source.values[p];
+        }
+        indptr[++row] = kept;
+      }
+      count = kept;
+    };
+    const [layerOf, rowOf] = [new Int32Array(halo.ghosts.length), new Int32Array(halo.ghosts.length)];
+    layers.forEach(({ rows }, layer) => {
+      for (let i = 0; i < rows.length; i++) {
+        const ghost = placeIn(halo.ghosts, rows[i]);
+        layerOf[ghost] = layer;
+        rowOf[ghost] = i;
+      }
+    });
+    const copyGhosts = (from: number, to: number): void => {
+      for (let ghost = from; ghost < to; ghost++)
+        copyRows(layers[layerOf[ghost]].entries, rowOf[ghost], rowOf[ghost] + 1);
+    };
+    copyGhosts(0, before);
+    for (let i = 0; i < own; i += BATCH) copyRows(matrix.own, i, Math.min(own, i + BATCH));
+    copyGhosts(before, halo.ghosts.length);
+    return { rows: row, cols: row, indptr, indices: indices.subarray(0, count), values: values.subarray(0, count) };
   }
 }

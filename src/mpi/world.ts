@@ -43,7 +43,12 @@ export class World {
       buffer[length] = this.vote;
       if (during) {
         library.startSum(pointer, length + 1, request);
-        this.overlap(during, request, 1);
+        try {
+          during();
+        } finally {
+          // MPI owns the buffer until then.
+          library.wait(request, 1);
+        }
       } else {
         library.sum(pointer, length + 1);
       }
@@ -71,19 +76,29 @@ export class World {
     return this.sum(Float64Array.of(Number(condition)))[0] > 0;
   }
 
-  /** Passes the messages, and does `during` while they travel. */
-  transfer(incoming: readonly Message[], outgoing: readonly Message[], during?: () => void): void {
+  /** Passes the messages. */
+  transfer(incoming: readonly Message[], outgoing: readonly Message[]): void {
+    withScope((scope) => {
+      const requests = scope.allocate(8 * (incoming.length + outgoing.length), PURPOSE);
+      this.library.wait(requests, this.post(incoming, outgoing, requests));
+    });
+  }
+
+  /** Starts the messages, and returns their number. MPI owns their buffers until the wait for the `requests`. */
+  post(incoming: readonly Message[], outgoing: readonly Message[], requests: number): number {
     const { library } = this;
-    const requests = arena().allocate(8 * (incoming.length + outgoing.length), PURPOSE);
-    let posted = 0;
-    const next = (): number => requests + library.requestBytes * posted++;
-    for (const { pointer, count, rank } of incoming) library.receive(pointer, count, rank, next());
-    for (const { pointer, count, rank } of outgoing) library.send(pointer, count, rank, next());
-    try {
-      this.overlap(during, requests, posted);
-    } finally {
-      arena().free(requests);
+    const count = incoming.length + outgoing.length;
+    for (let i = 0; i < count; i++) {
+      const isIncoming = i < incoming.length;
+      const message = isIncoming ? incoming[i] : outgoing[i - incoming.length];
+      (isIncoming ? library.receive : library.send)(
+        message.pointer,
+        message.count,
+        message.rank,
+        requests + i * library.requestBytes,
+      );
     }
+    return count;
   }
 
   /**
@@ -147,15 +162,6 @@ export class World {
       this.library.allToAll(sent.byteOffset, due.byteOffset);
       return due.slice();
     });
-  }
-
-  /** MPI owns the buffers until the wait, so a throw must not get past it to whoever frees them. */
-  private overlap(work: (() => void) | undefined, requests: number, count: number): void {
-    try {
-      work?.();
-    } finally {
-      if (count > 0) this.library.wait(requests, count);
-    }
   }
 }
 

@@ -2,6 +2,7 @@ import type { Steps } from "../runtime/driver.js";
 import type { Scope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import type { ComplexVectors } from "../space/complex.js";
+import type { Operator } from "../space/operator.js";
 import type { Space } from "../space/space.js";
 import type { Transposable } from "../space/transposable.js";
 import type { Vectors } from "../space/vectors.js";
@@ -39,6 +40,8 @@ export interface Preconditioner extends Transposable {
   diagonal?: Block;
   /** The factors of right·left. For a symmetric definite preconditioner, each is the other's transpose. */
   split?(): Split;
+  /** `Operator.powers` of the site's matrix with this preconditioner on one side. */
+  powersOn?(side: "left" | "right"): Operator["powers"];
 }
 
 /** @internal */
@@ -54,6 +57,8 @@ export interface Site {
   space: Space;
   scope: Scope;
   subject: Subject;
+  /** How many preconditioned products the method takes between two global sums. Default 1. */
+  steps?: number;
 }
 
 /** @internal */

@@ -4,13 +4,17 @@ import { writeFileSync } from "node:fs";
 import { identity } from "../../src/dense/small.js";
 import { convectionDiffusion } from "../../src/gallery/convection.js";
 import { eigsh, SparseMatrix, solve } from "../../src/index.js";
+import { matrixPowers } from "../../src/krylov/matrix-powers.js";
 import { solveSmall } from "../../src/linear/small-systems.js";
+import { growForIlu } from "../../src/mpi/ca-ilu.js";
 import { DistributedMatrix, gallery, qr, readMatrix, readVectors, writeVectors } from "../../src/mpi/index.js";
 import { Layout } from "../../src/mpi/layout.js";
+import { Overlap } from "../../src/mpi/overlap.js";
 import { world } from "../../src/mpi/world.js";
 import { readMatrix as readWhole, writeMatrix } from "../../src/node/index.js";
 import { arena } from "../../src/runtime/arena.js";
 import { Run } from "../../src/runtime/run.js";
+import { compose } from "../../src/space/operator.js";
 import { Space } from "../../src/space/space.js";
 import { entryAt } from "../../src/sparse/csr.js";
 import { assertClose, distribute, gather, partOf, rank, runCases, size, sum, times, wave } from "./support.js";
@@ -55,6 +59,57 @@ cases["s-step GMRES takes one exchange and two sums for s steps"] = async () => 
   const later = steps.slice(19, 39);
   const counts = ["products", "messages", "sums"].map((name) => total(later, name));
   assert.deepEqual(counts, [20, 4 * neighbours, 8]);
+};
+
+for (const [preconditioner, side, basis] of [
+  ["ca-ilu0", "right", "newton"],
+  ["ca-ilu0", "left", "chebyshev"],
+  ["jacobi", "left", "newton"],
+]) {
+  cases[`s-step GMRES with ${preconditioner} on the ${side} takes one exchange for s steps`] = async () => {
+    const { A } = gallery(preconditioner === "jacobi" ? "oscillator:40" : "convection:40x75,peclet=0.1");
+    const options = { method: "s-step-gmres", preconditioner, side, basis, s: 4, tol: 1e-11, maxIterations: 20 };
+    const b = partOf(A, wave(A.rows));
+    const steps = await perIteration((onProgress) => solve(A, b, { ...options, onProgress }));
+    assert.deepEqual(
+      ["products", "messages"].map((name) => total(steps.slice(3, 15), name)),
+      [12, 3 * neighbours],
+    );
+    // A wrong basis would part the method's own estimate from the true residual.
+    const { partial } = await solve(A, b, { ...options, side: "right", maxIterations: 12 }).catch((error) => error);
+    assertClose([partial.history.at(-1) / partial.residual], [1], 1e-6);
+  };
+}
+
+cases["the powers of a preconditioned matrix are those of single steps"] = () => {
+  const whole = convectionDiffusion([30, 60], { peclet: 0.2 }).A;
+  const [{ spread }, run] = [distribute(whole), new Run(1, 0)];
+  const space = new Space(run, spread.rows.rows, spread.rows);
+  const operator = spread.operator(space, space, { scale: 0.25, scope: run.scope, counted: false });
+  const site = { space, scope: run.scope, subject: { operator, symmetric: () => false }, steps: 3 };
+  const steps = Array.from({ length: 10 }, (_, j) => ({ product: 1, current: -0.9, previous: j > 0 ? -0.3 : 0 }));
+  const [V, W] = [space.block(11), space.block(11)];
+  space.randomize(V.column(0));
+  space.copy(W.column(0), V.column(0));
+  const M = spread.precondition(site, 0.25, { name: "ca-ilu0" });
+  for (const [side, both] of Object.entries({ left: compose(M, operator), right: compose(operator, M) })) {
+    const before = traffic.exchanges;
+    M.powersOn(side)(steps, V);
+    assert.equal(traffic.exchanges - before, 4);
+    matrixPowers(both, steps, W);
+    assertClose(V.entries(10), W.entries(10), 1e-12 * space.largest(W.entries(10)));
+  }
+  // On a grid, a step passes through two lines of 30 rows. A rank's natural order would reach all before it.
+  const overlap = new Overlap(spread);
+  assert.equal(growForIlu(overlap, 3, Infinity).depth, 3);
+  assert.equal(overlap.layers.flatMap(({ rows }) => [...rows]).length, 30 * (2 * 3 + 1) * neighbours);
+  assert.equal(growForIlu(new Overlap(spread), 3, 2 * 30 * 5).depth, 2);
+};
+
+cases["a filter on small shares takes one exchange for many products"] = async () => {
+  const before = traffic.exchanges;
+  const { stats } = await eigsh(A, { k: 2, transform: "chebyshev" });
+  assert.ok(3 * (traffic.exchanges - before) < stats.products, `${traffic.exchanges - before} for ${stats.products}`);
 };
 
 cases["s-step Lanczos takes one exchange and two sums for s steps"] = async () => {
@@ -281,17 +336,15 @@ cases["a long exchange does not grow the arena"] = () => {
 };
 
 cases["a throw leaves no message on its way"] = () => {
-  const [before, pointer] = [arena().used, arena().allocate(16, "A test")];
-  const box = arena().f64(pointer, 2).fill(rank);
-  const fail = () => assert.fail("during");
-  const [from, to] = [(rank + 1) % size, (rank + size - 1) % size];
-  assert.throws(
-    () => world().transfer([{ rank: from, pointer, count: 1 }], [{ rank: to, pointer: pointer + 8, count: 1 }], fail),
-    /during/,
-  );
-  assert.equal(box[0], from);
-  assert.throws(() => world().sum(Float64Array.of(1), fail), /during/);
-  arena().free(pointer);
+  const [before, run] = [arena().used, new Run(1, 0)];
+  const space = new Space(run, A.localRows, A.spread.rows);
+  const operator = A.spread.operator(space, space, { scale: 1, scope: run.scope, counted: false });
+  const { exchanges } = traffic;
+  const unusable = { cols: 1, columnPointer: () => assert.fail("during") };
+  assert.throws(() => operator.apply(space.block(1), unusable), /during/);
+  assert.equal(traffic.exchanges, exchanges + 1);
+  assert.throws(() => world().sum(Float64Array.of(1), unusable.columnPointer), /during/);
+  run.scope.release();
   assert.equal(arena().used, before);
 };
 

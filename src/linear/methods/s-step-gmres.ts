@@ -9,7 +9,7 @@ import type { DenseMatrix } from "../../space/dense-matrix.js";
 import type { System } from "../system.js";
 import { cycleLength, restarted } from "./restarts.js";
 
-const DEFAULT_S = 10;
+export const DEFAULT_S = 10;
 /** A recomputed residual this far above the cycle's own estimate shows that the basis was too ill conditioned. */
 const DRIFT = 1.5;
 
