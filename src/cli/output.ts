@@ -4,6 +4,8 @@ import type { Document } from "../io/write/document.js";
 import { FORMATS_WITH_IDS, WRITE_FORMATS, type WriteFormat } from "../io/write/formats.js";
 import { InputError } from "../runtime/errors.js";
 
+const ENDING_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
 export interface OutputFlags {
   to?: WriteFormat;
 }
@@ -48,11 +50,25 @@ function identityOf(path: string): string | undefined {
 export async function writeOutput(path: string, document: Document, format: WriteFormat): Promise<void> {
   const chunks = await (await import("../io/write/encode.js")).encodeDocument(document, format);
   if (path === "-") await writeToStandardOutput(chunks);
-  else await (await import("../node/output.js")).writeWhole(path, chunks);
+  else await saveFile(path, chunks);
   if (document.ids && !FORMATS_WITH_IDS.includes(format)) {
     console.error(
       `ritz: ${format} has no place for the rows' ids. To keep them, write ${FORMATS_WITH_IDS.join(" or ")}`,
     );
+  }
+}
+
+/** Writes a file whole. If the process is told to end meanwhile, it first removes what it has written. */
+export async function saveFile(path: string, chunks: Iterable<Uint8Array>): Promise<void> {
+  const { writeWhole } = await import("../node/output.js");
+  const cancel = new AbortController();
+  const onSignal = (name: NodeJS.Signals): void => cancel.abort(name);
+  for (const name of ENDING_SIGNALS) process.once(name, onSignal);
+  try {
+    await writeWhole(path, chunks, cancel.signal);
+  } finally {
+    for (const name of ENDING_SIGNALS) process.off(name, onSignal);
+    if (cancel.signal.aborted) process.kill(process.pid, cancel.signal.reason);
   }
 }
 

@@ -6,7 +6,7 @@ import type * as Describers from "../report/describers.js";
 import type { Subject } from "../report/subject.js";
 import { InputError } from "../runtime/errors.js";
 import { splitVariable } from "./input.js";
-import { checkOutput } from "./output.js";
+import { checkOutput, saveFile } from "./output.js";
 import { readVectors } from "./vectors.js";
 
 export interface ReportFlags {
@@ -43,13 +43,12 @@ export async function prepareReport<Result>(
   const named = subject.name === "-" ? { ...subject, name: "standard input" } : subject;
   const placed = coordinates === undefined ? named : await withCoordinates(named, coordinates);
   return async (result, course) => {
-    const [describers, { reportHtml }, { writeWhole }] = await Promise.all([
+    const [describers, { reportHtml }] = await Promise.all([
       import("../report/describers.js"),
       import("../report/html.js"),
-      import("../node/output.js"),
     ]);
     const report = describers.assemble(placed, await describe(describers, placed, result), course);
-    await writeWhole(path, [Buffer.from(reportHtml(report))]);
+    await saveFile(path, [Buffer.from(reportHtml(report))]);
   };
 }
 

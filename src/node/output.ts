@@ -26,14 +26,16 @@ export async function checkWritable(path: string): Promise<void> {
   });
 }
 
-/** Writes beside the target, then renames. A name that ends in .gz is compressed. */
-export async function writeWhole(path: string, chunks: Iterable<Uint8Array>): Promise<void> {
+/** Writes beside the target, then renames. A name that ends in .gz is compressed. `signal` gives up, and leaves nothing. */
+export async function writeWhole(path: string, chunks: Iterable<Uint8Array>, signal?: AbortSignal): Promise<void> {
   await reporting(path, async () => {
     const { target, draft, mode } = await prepare(path);
     const output = draft ? createWriteStream(draft, { flags: "wx", flush: true, mode }) : createWriteStream(target);
     const closed = new Promise<void>((resolve) => output.once("close", resolve));
     try {
-      await (/\.gz$/i.test(path) ? pipeline(chunks, createGzip(), output) : pipeline(chunks, output));
+      await (/\.gz$/i.test(path)
+        ? pipeline(chunks, createGzip(), output, { signal })
+        : pipeline(chunks, output, { signal }));
       if (draft && mode !== undefined) await chmod(draft, mode);
       if (draft) await rename(draft, target);
     } catch (error) {

@@ -1,13 +1,14 @@
 // Faults of the process around ritz. Each runs the built package in a child of its own.
-import { execFile, spawnSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { execFile, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { needs, root } from "../support/environment.js";
 import { temporaryFiles } from "../support/folder.js";
 import { gridValues } from "../support/matrices.js";
 
-const [file, alone] = [temporaryFiles(), temporaryFiles()];
+const [file, alone, interrupted] = [temporaryFiles(), temporaryFiles(), temporaryFiles()];
 const LOWEST = expect.closeTo(gridValues(30, 31)[0], 10);
 const PRELUDE = `import { eigsh } from "ritz";
   import { laplace } from "ritz/gallery";
@@ -83,7 +84,13 @@ describe.concurrent("threads", () => {
       await workers[1].terminate();
       print(failure, after.values[0], (await large()).values[0], workers.length);`;
     const value = expect.closeTo(gridValues(30, 30, 30)[0], 10);
-    expect((await printedBy(script)).printed).toEqual([expect.stringMatching(/threads died/), value, value, 3]);
+    // Node aborts if a thread is ended while it loads koffi.
+    expect((await printedBy(script, { RITZ_BLAS: "off" })).printed).toEqual([
+      expect.stringMatching(/threads died/),
+      value,
+      value,
+      3,
+    ]);
   });
 
   test("ritz works inside workers beside the main thread, and one of them can be ended in the middle", async () => {
@@ -113,6 +120,23 @@ describe.concurrent("limits of the system", () => {
       expect.stringMatching(/^ritz: Cannot write .*kept\.csv: the file would pass/),
     ]);
     expect([readFileSync(kept, "utf8"), readdirSync(dirname(kept))]).toEqual(["old", ["kept.csv"]]);
+  });
+
+  test("a command that is ended while it writes leaves no part of the file", async () => {
+    const folder = dirname(interrupted("large.mtx"));
+    const child = spawn(process.execPath, [
+      join(root, "dist/cli.js"),
+      "gallery",
+      "laplace:700x700",
+      join(folder, "large.mtx"),
+    ]);
+    const hasBegun = () =>
+      readdirSync(folder).some((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size > 0);
+    await vi.waitUntil(hasBegun, { interval: 2, timeout: 60_000 });
+    child.kill("SIGTERM");
+    await once(child, "exit");
+    // On a busy machine it may have finished first.
+    expect(readdirSync(folder).filter((name) => name !== "large.mtx")).toEqual([]);
   });
 
   test("standard output that is cut short is an error", async () => {
