@@ -86,7 +86,7 @@ function subtract(space: Space, V: Block, { C, R }: Coefficients, from: number):
 }
 
 /** `second` on the columns that `first` kept. */
-export function inTurn(first: BlockScheme, second: BlockScheme): BlockScheme {
+function inTurn(first: BlockScheme, second: BlockScheme): BlockScheme {
   return (space, V, known) => {
     const before = first(space, V, known);
     if (before.R.cols === 0) return before;
@@ -100,7 +100,7 @@ export function inTurn(first: BlockScheme, second: BlockScheme): BlockScheme {
 }
 
 /** One pass of block classical Gram-Schmidt, which leaves the block itself as it is. */
-export function projectBlock(space: Space, V: Block, known: number): Coefficients {
+function projectBlock(space: Space, V: Block, known: number): Coefficients {
   const [basis, W] = [V.slice(0, known), V.slice(known)];
   const C = space.gram(basis, W);
   space.update(W, basis, C, -1, 1);
@@ -152,7 +152,7 @@ function modifiedGramSchmidt(space: Space, V: Block, known: number): Coefficient
 }
 
 /** The coefficients of the leading columns that kept enough of their length. */
-export function trusted({ C, R }: Coefficients): Coefficients {
+function trusted({ C, R }: Coefficients): Coefficients {
   const squares = ({ rows, data }: Coefficients["C"], j: number): number =>
     data.subarray(j * rows, (j + 1) * rows).reduce((sum, entry) => sum + entry * entry, 0);
   let kept = 0;

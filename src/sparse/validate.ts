@@ -18,7 +18,7 @@ export function checkShape(rows: unknown, cols: unknown): void {
   }
 }
 
-export function isArrayLike(value: unknown): value is ArrayLike<number> {
+function isArrayLike(value: unknown): value is ArrayLike<number> {
   return typeof value === "object" && value !== null && Number.isInteger((value as ArrayLike<number>).length);
 }
 

@@ -1,3 +1,4 @@
+import type { Eigensystem } from "../../dense/symmetric-eigen.js";
 import { ThreeTermLanczos } from "../../krylov/three-term-lanczos.js";
 import type { Steps } from "../../runtime/driver.js";
 import type { StandardForm } from "./standard.js";
@@ -13,6 +14,8 @@ export interface EndSurvey {
   highest: number;
   /** False when the steps ran out before they could see that few values, so that `cut` is too high. */
   resolved: boolean;
+  /** Asking for one more goes on to the survey's next stage. */
+  steps: number;
 }
 
 /** Bounds on the whole spectrum, and the estimated number of values below any point. */
@@ -27,7 +30,7 @@ export interface WholeSurvey {
 const FIRST_STEPS = 16;
 const GROWTH = 1.4;
 /** The Ritz values cost the square of the steps, so a survey ends here. */
-const MOST_STEPS = 2000;
+export const MOST_STEPS = 2000;
 /** Ritz values closer than this share of the spectrum, or standing for fewer eigenvalues than that, are copies. */
 const [RESOLUTION, WEIGHTLESS] = [1e-8, 1e-8];
 
@@ -39,6 +42,7 @@ export class Survey {
   private readonly lanczos: ThreeTermLanczos;
   private readonly dimension: number;
   private readonly leastWeight: number;
+  private ritz: Eigensystem | undefined;
 
   constructor({ problem, operator, sample, sampleGain }: StandardForm) {
     const { space, geometry, run } = problem;
@@ -67,6 +71,7 @@ export class Survey {
           cut: placeCut(nodes, least, count),
           highest: this.bound(-sign) * sign,
           resolved,
+          steps,
         };
       }
     }
@@ -90,7 +95,8 @@ export class Survey {
   }
 
   private nodes(sign: number): Node[] {
-    const { values, vectors } = this.lanczos.ritzValues();
+    if (this.ritz?.values.length !== this.lanczos.steps) this.ritz = this.lanczos.ritzValues();
+    const { values, vectors } = this.ritz;
     const coupling = this.lanczos.beta[values.length - 1];
     const resolution = RESOLUTION * (values[values.length - 1] - values[0]);
     const nodes: Node[] = [];
