@@ -1,9 +1,9 @@
 import { laplace } from "../../dist/gallery.js";
-import { Graph } from "../../dist/graph.js";
 import { eigsh } from "../../dist/index.js";
 import {
   diagonal,
   expectedCases,
+  laplacian,
   matches,
   matrixBytes,
   memoryBound,
@@ -42,7 +42,7 @@ export const grid = (...sides) => ({
 
 const graph = (file) => ({
   needsMatrices: true,
-  build: async () => ({ A: Graph.fromMatrix(await readPublic(file)).laplacian() }),
+  build: async () => ({ A: laplacian(await readPublic(file)) }),
   spectrum: () => expectedCases().find(({ matrix }) => matrix === file).values,
 });
 

@@ -19,6 +19,25 @@ export function diagonal(values) {
   return SparseMatrix.fromTriplets(values.length, values.length, indices, indices, values);
 }
 
+/** The Laplacian of a connected graph's adjacency matrix, with unit weights. */
+export function laplacian(adjacency) {
+  const { indptr, indices } = adjacency.toCSR();
+  const n = adjacency.rows;
+  const [columns, values] = [new Int32Array(indices.length + n), new Float64Array(indices.length + n).fill(-1)];
+  for (let row = 0; row < n; row++) {
+    columns.set(indices.subarray(indptr[row], indptr[row + 1]), indptr[row] + row + 1);
+    columns[indptr[row] + row] = row;
+    values[indptr[row] + row] = indptr[row + 1] - indptr[row];
+  }
+  return SparseMatrix.fromCSR(
+    n,
+    n,
+    indptr.map((start, row) => start + row),
+    columns,
+    values,
+  );
+}
+
 /** The nine-point matrix of an a×b grid whose entry towards (i + di, j + dj) is `weight(|di|, |dj|)`. */
 export function ninePoint(a, b, weight) {
   const count = (3 * a - 2) * (3 * b - 2);
