@@ -63,12 +63,14 @@ export class ThickRestart {
     const { k, forward, backward } = problem;
     const watch = new ProgressWatch();
     let progress = { converged: 0, wanted: k, residual: 1 };
-    for (let workAtLook = this.work; ; ) {
+    const forecast = new Forecast();
+    for (let [steps, workAtLook] = [1, this.work]; ; steps++) {
       basis.expand();
       this.overhead += 4 * forward.space.share + 4 * basis.size * backward.space.share;
       const isFull = basis.size === basis.capacity;
       const lookingCost = SVD_COST * basis.size ** 3;
-      if (isFull || (basis.size >= k && LOOKING_SHARE * (this.work - workAtLook) > lookingCost)) {
+      const isWorthALook = steps >= forecast.soonest && LOOKING_SHARE * (this.work - workAtLook) > lookingCost;
+      if (isFull || (basis.size >= k && isWorthALook)) {
         this.overhead += lookingCost;
         workAtLook = this.work;
         const ritz = basis.ritzTriplets();
@@ -80,6 +82,10 @@ export class ThickRestart {
           basis.shrink(ritz, order.slice(0, k));
           return isWhole;
         }
+        forecast.note(
+          steps,
+          Math.max(1, ...open.map((j) => Math.abs(ritz.coupling[j]) / this.allowed(ritz.values[j], share))),
+        );
         const next = open[0] ?? order[k];
         progress = {
           converged: k - open.length,
@@ -106,11 +112,14 @@ export class ThickRestart {
     return this.problem.which === "largest" ? descending : descending.reverse();
   }
 
-  /** Under the floor, the estimate is driven on to rounding level: only then has the true residual stopped falling. */
   private isSettled({ values, coupling }: RitzTriplets, j: number, share: number): boolean {
-    const rounding = this.floor / 30;
-    const isZero = this.problem.which === "smallest" && values[j] <= 10 * rounding;
-    return isZero || Math.abs(coupling[j]) <= Math.max(share * this.problem.tol * values[j], rounding);
+    const isZero = this.problem.which === "smallest" && values[j] <= this.floor / 3;
+    return isZero || Math.abs(coupling[j]) <= this.allowed(values[j], share);
+  }
+
+  /** Under the floor, the estimate is driven on to rounding level: only then has the true residual stopped falling. */
+  private allowed(value: number, share: number): number {
+    return Math.max(share * this.problem.tol * value, this.floor / 30);
   }
 
   private restart(ritz: RitzTriplets, order: readonly number[], converged: number): void {
@@ -129,6 +138,21 @@ export class ThickRestart {
 
 export function isBeyond({ which }: SvdProblem, value: number, edge: number): boolean {
   return which === "largest" ? value > edge : value < edge;
+}
+
+/** The first step at which a look could find convergence, if that came three times as fast as of late. */
+class Forecast {
+  soonest = 0;
+  private last = { steps: 0, distance: Number.POSITIVE_INFINITY };
+
+  /** `excess` is the worst residual over what it is allowed. */
+  note(steps: number, excess: number): void {
+    const { last } = this;
+    const distance = Math.log(excess);
+    const rate = Math.abs(last.distance - distance) / (steps - last.steps);
+    this.soonest = steps + Math.min(steps / 4, distance / (3 * rate) || 0);
+    this.last = { steps, distance };
+  }
 }
 
 /** Stops an iteration whose first open triplet has stopped improving. */
