@@ -51,7 +51,8 @@ export function* campaign(
 
     const isFinal = (column: number): boolean =>
       findings.has("factored") || iterate.qualities[column].error > WITHIN_REACH * tol;
-    if (open().every((column) => isFinal(column) && isAtRounding(iterate, column))) break;
+    const wasCutShort = plan.patience !== undefined && setback instanceof Setback && setback.finding === "slow";
+    if (!wasCutShort && open().every((column) => isFinal(column) && isAtRounding(iterate, column))) break;
     // With the null space known, no other method would fare better.
     if (projections.offNull && (yield* isInconsistent(iterate, open()[0]))) throw new Stop("stagnation", INCONSISTENT);
   }

@@ -126,8 +126,12 @@ function stored(matrix: Coefficients, columns: number, hasOpened: boolean): Cand
     return !isInterwoven(entries()) && (yield* factorFlops(matrix)) <= allowed;
   }
   if (!symmetric) {
+    const { rows } = matrix.space;
+    // A factor on the pattern of A seldom helps where diagonal entries are missing.
+    const lacksPivots = rows < ROWS_WORTH_MULTIGRID && matrix.stored?.diagonal().includes(0);
     return [
-      { method: "bicgstab", preconditioner: "ilu0", patience: 300 },
+      ...(lacksPivots ? [{ ...direct, when: isCheap }] : []),
+      { method: "bicgstab", preconditioner: "ilu0", patience: Math.min(300, 100 + rows / 100) },
       { ...direct, when: isCheap },
       { method: "gmres", preconditioner: "ilut", patience: 2000 },
       direct,

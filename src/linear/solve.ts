@@ -1,5 +1,6 @@
 import { drive, type Steps } from "../runtime/driver.js";
 import { InputError, Stop } from "../runtime/errors.js";
+import { onHugePages } from "../runtime/huge-pages.js";
 import { startThreads } from "../runtime/pool.js";
 import type { Run, Stats } from "../runtime/run.js";
 import { withScope } from "../runtime/scope.js";
@@ -232,7 +233,9 @@ class Call {
       matrix.domain.combine(scaled, [half, X.column(column)]);
       // A second term turns a negated zero into a plain one.
       matrix.domain.combine(scaled, [2 * signed, scaled], [-signed, scaled]);
-      return scaled.entries(0).slice();
+      const x = onHugePages(new Float64Array(scaled.rows));
+      x.set(scaled.entries(0));
+      return x;
     });
   }
 }

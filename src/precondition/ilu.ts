@@ -25,7 +25,7 @@ function incompleteLu(outer: Site, name: string, thresholds: Thresholds | undefi
   const matrix = entriesAt(outer);
   const sizes = rowSizes(matrix);
   return withShifts(outer, name, function* (site, shift) {
-    const elimination = new RowElimination(matrix, thresholds);
+    const elimination = thresholds ? new ThresholdElimination(matrix, thresholds) : new PatternElimination(matrix);
     const { lower, pivots, upper } = elimination;
     for (let row = 0; row < matrix.rows; row++) {
       elimination.factorRow(row, sizes[row], shift);
@@ -42,30 +42,63 @@ function incompleteLu(outer: Site, name: string, thresholds: Thresholds | undefi
   });
 }
 
-class RowElimination {
+abstract class RowElimination {
   readonly lower: RowWriter;
   readonly upper: RowWriter;
   readonly pivots: Float64Array;
-  private readonly matrix: Csr;
-  private readonly thresholds: Thresholds | undefined;
-  private readonly work: SparseRow;
-  private readonly waiting: Heap;
+  protected readonly matrix: Csr;
 
-  constructor(matrix: Csr, thresholds: Thresholds | undefined) {
+  constructor(matrix: Csr) {
     const { rows, indices } = matrix;
     this.matrix = matrix;
-    this.thresholds = thresholds;
     this.lower = new RowWriter(rows, indices.length / 2);
     this.upper = new RowWriter(rows, indices.length / 2);
     this.pivots = new Float64Array(rows);
-    this.work = new SparseRow(rows);
-    this.waiting = new Heap(rows);
+  }
+
+  /** The diagonal entry is moved away from zero by `shift` times the row's `size`. */
+  abstract factorRow(row: number, size: number, shift: number): void;
+}
+
+class PatternElimination extends RowElimination {
+  /** What lands outside the row's pattern is never read, so it needs neither a test nor clearing. */
+  private readonly dense = new Float64Array(this.matrix.rows);
+
+  factorRow(row: number, size: number, shift: number): void {
+    const { matrix, dense, lower, upper, pivots } = this;
+    const { indptr, indices, values } = matrix;
+    dense[row] = 0;
+    for (let p = indptr[row]; p < indptr[row + 1]; p++) dense[indices[p]] = values[p];
+    dense[row] += (dense[row] < 0 ? -shift : shift) * size;
+    for (let p = indptr[row]; p < indptr[row + 1]; p++) {
+      const k = indices[p];
+      if (k === row || dense[k] === 0) continue;
+      (k < row ? lower : upper).add(k, dense[k]);
+      if (k > row) continue;
+      const multiplier = dense[k] / pivots[k];
+      for (let q = upper.indptr[k], end = upper.indptr[k + 1]; q < end; q++)
+        dense[upper.indices[q]] -= multiplier * upper.values[q];
+    }
+    pivots[row] = dense[row];
+    lower.endRow();
+    upper.endRow();
+  }
+}
+
+class ThresholdElimination extends RowElimination {
+  private readonly thresholds: Thresholds;
+  private readonly work = new SparseRow(this.matrix.rows);
+  private readonly waiting = new Heap(this.matrix.rows);
+
+  constructor(matrix: Csr, thresholds: Thresholds) {
+    super(matrix);
+    this.thresholds = thresholds;
   }
 
   factorRow(row: number, size: number, shift: number): void {
     const { matrix, thresholds, work, waiting, upper, pivots } = this;
     const { dense } = work;
-    const least = (thresholds?.drop ?? 0) * size;
+    const least = thresholds.drop * size;
     work.touch(row);
     for (let p = matrix.indptr[row]; p < matrix.indptr[row + 1]; p++) {
       work.add(matrix.indices[p], matrix.values[p]);
@@ -81,7 +114,6 @@ class RowElimination {
       for (let p = upper.indptr[k], end = upper.indptr[k + 1]; p < end; p++) {
         const col = upper.indices[p];
         if (!work.has(col)) {
-          if (!thresholds) continue;
           work.touch(col);
           if (col < row) waiting.push(col);
         }
@@ -100,7 +132,7 @@ class RowElimination {
     for (let t = 0; t < count; t++) {
       if (pattern[t] >= from && pattern[t] < to && Math.abs(dense[pattern[t]]) > least) kept.push(pattern[t]);
     }
-    const most = original + (this.thresholds?.fill ?? 0);
+    const most = original + this.thresholds.fill;
     if (kept.length > most) kept.sort((i, j) => Math.abs(dense[j]) - Math.abs(dense[i])).length = most;
     for (const col of kept) writer.add(col, dense[col]);
     writer.endRow();

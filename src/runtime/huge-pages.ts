@@ -3,6 +3,8 @@ import { builtin } from "./host.js";
 const MADV_HUGEPAGE = 14;
 const MADV_POPULATE_WRITE = 23;
 const LARGE_ARRAY_BYTES = 16 << 20;
+/** An array of this size holds a whole huge page, wherever it starts. */
+const TWO_HUGE_PAGES = 4 << 20;
 /** Advice must start at a page, and this is a multiple of every size of one. */
 const LARGEST_PAGE = 65536n;
 
@@ -16,7 +18,7 @@ export function requestHugePages(memory: WebAssembly.Memory, bytes: number): voi
 
 /** The same for an array that has not been touched yet, if it is large enough to gain. */
 export function onHugePages<View extends ArrayBufferView>(array: View): View {
-  if (array.byteLength >= LARGE_ARRAY_BYTES) advise(array, askForHugePages);
+  if (array.byteLength >= TWO_HUGE_PAGES) advise(array, askForHugePages);
   return array;
 }
 

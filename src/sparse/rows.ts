@@ -53,7 +53,8 @@ export class RowWriter {
     for (let i = 0; i < lengths.length; i++) indptr[rows + i + 1] = indptr[rows + i] + lengths[i];
     const added = indptr[rows + lengths.length] - count;
     this.reserve(added);
-    this.indices.set(indices.subarray(0, added), count);
+    // V8 copies out of shared memory byte by byte unless both sides are aligned to eight.
+    for (let p = 0, own = this.indices; p < added; p++) own[count + p] = indices[p];
     this.values.set(values.subarray(0, added), count);
     this.rows += lengths.length;
     this.count += added;

@@ -24,13 +24,15 @@ export function isExactlySymmetric(matrix: Csr): boolean {
 /** An entry of a square matrix that differs from its mirror image by more than rounding. */
 export function findAsymmetry(matrix: Csr): { row: number; col: number } | undefined {
   const { rows, indptr, indices, values } = matrix;
-  const roots = Float64Array.from({ length: rows }, (_, row) =>
-    Math.sqrt(largestMagnitude(values.subarray(indptr[row], indptr[row + 1]))),
-  );
+  // Most matrices that are not symmetric show it in their first rows, so a row's size waits until it is needed.
+  const roots = new Float64Array(rows);
+  const rootOf = (row: number): number =>
+    (roots[row] ||= Math.sqrt(largestMagnitude(values.subarray(indptr[row], indptr[row + 1]))));
   for (let row = 0; row < rows; row++) {
     for (let p = indptr[row]; p < indptr[row + 1]; p++) {
       const col = indices[p];
-      if (Math.abs(values[p] - entryAt(matrix, col, row)) > ROUNDING * roots[row] * roots[col]) return { row, col };
+      const gap = Math.abs(values[p] - entryAt(matrix, col, row));
+      if (gap > 0 && gap > ROUNDING * rootOf(row) * rootOf(col)) return { row, col };
     }
   }
   return undefined;
