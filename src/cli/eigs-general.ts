@@ -15,6 +15,8 @@ import { runSolver } from "./run-solver.js";
 import type { SolverFlags } from "./solver-flags.js";
 import { prepareVectors, type VectorFlags } from "./vectors.js";
 
+/** From this condition number on, the table warns of it. */
+const SENSITIVE = 100;
 const ADVICE = "Add --general for a matrix that is neither symmetric nor Hermitian";
 
 /** Without --general, the error should name the flag and not the function. */
@@ -77,4 +79,9 @@ function printPairs(result: EigsResult, isComplete: boolean, wasProbed: boolean)
   console.log(
     `${rows.length > 0 ? "\n" : ""}${plural(rows.length, "eigenvalue")}; ${check}.\n${how}: ${describeWork(stats)}.`,
   );
+  if (rows.length === 0 || result.condition < SENSITIVE) return;
+  const [condition, error] = [result.condition, result.condition * Math.max(...residuals)].map((x) =>
+    x.toExponential(0),
+  );
+  console.log(`The values are sensitive: with a condition number of ${condition} or more, one may be off by ${error}.`);
 }

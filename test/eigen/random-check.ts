@@ -4,27 +4,28 @@ import { expectEigenpairs, select } from "../support/eigenpairs.js";
 import { randomProblem } from "./random-problems.js";
 
 /** A call that takes this many seconds counts as not solved. */
-export const TIME_LIMIT = Number(process.env.RITZ_PROBLEMS) > 1000 ? 3 : 30;
+const TIME_LIMIT = Number(process.env.RITZ_PROBLEMS) >= 1000 ? 3 : 30;
 
-/** The options that fit in a label. */
-export function describeOptions(options) {
-  const brief = (name, value) => (["M", "start", "deflate"].includes(name) ? (value.length ?? true) : value);
-  return JSON.stringify(options, brief).replaceAll('"', "");
-}
-
-/** A draw for `differentialTest`. One call in ten is stopped on the way and resumed. */
-export function randomCall(dice, number, isComplex = false) {
-  const problem = randomProblem(dice, number, isComplex);
-  const options = { ...problem.options, timeLimit: TIME_LIMIT };
-  const solve = (extra) => eigsh(problem.input, { ...options, ...extra });
+/** The `label` and `run` of a draw for `differentialTest`. One call in ten is stopped on the way and resumed. */
+export function callOf(solver, input, options, description) {
+  const solve = (extra) => solver(input, { ...options, timeLimit: TIME_LIMIT, ...extra });
   async function stopAndResume() {
     const checkpoint = memoryCheckpoint();
-    await solve({ ...checkpoint.options, maxIterations: 1 + (number % 71) }).catch(() => {});
+    await solve({ ...checkpoint.options, maxIterations: 1 + (options.seed % 71) }).catch(() => {});
     return solve(checkpoint.options);
   }
+  const brief = (name, value) => (["M", "start", "deflate"].includes(name) ? (value.length ?? true) : value);
   return {
-    label: `${problem.label} ${describeOptions(problem.options)}`,
-    run: number % 10 === 9 ? stopAndResume : solve,
+    label: `${description} ${JSON.stringify(options, brief).replaceAll('"', "")}`,
+    run: options.seed % 10 === 9 ? stopAndResume : solve,
+  };
+}
+
+export function randomCall(dice, number, isComplex = false) {
+  const problem = randomProblem(dice, number, isComplex);
+  const { input, options, label } = problem;
+  return {
+    ...callOf(eigsh, input, options, label),
     check(result) {
       checkValues(Array.from(result.values), problem);
       const real = isComplex ? inRealForm(result) : result;

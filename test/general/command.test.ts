@@ -50,3 +50,8 @@ test("solve takes complex matrices and right-hand sides", async () => {
   const { values, imag } = (await readMatrix(output)).toCSR();
   expect([...values, ...imag]).toEqual(close([0, 1, 1, 0]));
 });
+
+test("warns of sensitive values", () => {
+  const { stdout } = ritz(["eigs", "convection:60,peclet=0.3", "--general", "-k", "1"]);
+  expect(stdout).toMatch(/sensitive: with a condition number of \de\+\d or more/);
+});

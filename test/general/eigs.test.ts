@@ -1,9 +1,11 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { convectionDiffusion } from "../../src/gallery/index.js";
 import { ConvergenceError, eigs, eigsh, InputError } from "../../src/index.js";
 import { readMatrix } from "../../src/node/index.js";
 import { matrixPath } from "../support/environment.js";
+import { generalValues, needsLapack } from "../support/lapack.js";
 import { diagonal, directSum, dot, fromEntries, matrixFree, scaled, sequence } from "../support/matrices.js";
 import { randomStream } from "../support/random.js";
 import { expectWanted, gauged, listed, withSpectrum } from "./support.js";
@@ -173,6 +175,37 @@ describe("complex matrices and shifts", () => {
   });
 });
 
+describe("the condition number", () => {
+  const worst = (A, k) =>
+    Math.max(
+      ...generalValues(A)
+        .sort((a, b) => a.re - b.re)
+        .slice(0, k)
+        .map(({ condition }) => condition),
+    );
+
+  test("of a dense solve is LAPACK's, for real values and for pairs", async (context) => {
+    needsLapack(context);
+    for (const { A } of [drifting(40, 0.3), drifting(20, 1.4), withSpectrum(cloud(30), { coupling: 0.5 })]) {
+      const { condition, values } = await eigs(A, { k: A.rows > 20 ? 4 : 20, which: "smallest" });
+      expect(condition / worst(A, values.re.length)).toBeCloseTo(1, 5);
+    }
+  });
+
+  test.each([{ which: "smallest" }, { sigma: 0 }])("of an iteration for %o accounts for the error", async (request) => {
+    const { A, exact } = convectionDiffusion([20, 21], { peclet: 0.6 });
+    const { values, residuals, condition } = await eigs(A, { k: 1, ...request });
+    expect(condition).toBeGreaterThan(1e4);
+    expect(Math.abs(values.re[0] - exact(1)[0])).toBeLessThan(100 * condition * residuals[0]);
+  });
+
+  test.each(["auto", "arnoldi"])("of a normal matrix is about one, with repeated values too, by %s", async (method) => {
+    const { A } = convectionDiffusion([12, 12], { peclet: 0 });
+    for (const request of [{}, { sigma: 1 }])
+      expect((await eigs(A, { method, ...request })).condition).toBeLessThan(2);
+  });
+});
+
 describe("hard cases", () => {
   const problem = withSpectrum(cloud(135));
 
@@ -186,6 +219,11 @@ describe("hard cases", () => {
     const same = { A: diagonal(sequence(300, () => c)), spectrum: sequence(300, () => [c, 0]) };
     for (const request of [...REQUESTS, { sigma: c }]) await expectSolved(same, { k: 3, ...request });
   });
+
+  test("an imaginary shift that would drown the matrix is refused", () =>
+    expect(eigs(scaled(1e-20, drifting(9, 0.1).A), { sigma: { re: 0, im: 1 } })).rejects.toThrow(
+      /nearer the spectrum/,
+    ));
 
   test("sigma on an eigenvalue, and far from all", async () => {
     const [real] = problem.spectrum.find(([, im]) => im === 0);

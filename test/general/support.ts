@@ -25,7 +25,7 @@ export function withSpectrum(values, { coupling = 0.1, seed = 1 } = {}) {
   return { A: congruent(randomRotation(n, 2, random), fromEntries(n, entries)), spectrum };
 }
 
-export function distanceFor({ which = "magnitude", sigma }) {
+function distanceFor({ which = "magnitude", sigma }) {
   if (sigma !== undefined) return ([re, im]) => Math.hypot(re - (sigma.re ?? sigma), im - (sigma.im ?? 0));
   return { magnitude: ([re, im]) => -Math.hypot(re, im), largest: ([re]) => -re, smallest: ([re]) => re }[which];
 }
@@ -51,12 +51,12 @@ export const misfit = (y, [re, im], x) =>
 export const listed = ({ re, im }) => sequence(re.length, (i) => [re[i], im[i]]);
 
 /** The result holds the k most wanted of `spectrum`, each as often as it occurs, with true residuals in order. */
-export function expectWanted(A, result, spectrum, options, accuracy = 1e-6) {
+export function expectWanted(A, result, spectrum, options, accuracy = 1e-6, condition = 1) {
   const { k = 6, tol = 1e-8 } = options;
   const values = listed(result.values);
-  const size = norm(A.csr.values);
+  const size = norm(A.csr.values) + Math.abs(options.sigma?.im ?? 0);
   const distance = distanceFor(options);
-  const margin = (value) => accuracy * Math.hypot(...value) + 1e-12 * size;
+  const margin = (value) => condition * (accuracy * Math.hypot(...value) + 1e-12 * size);
   expect(values).toEqual(values.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]));
   if (A.isComplex || options.sigma?.im) expect(values.length).toBe(k);
   else {

@@ -7,6 +7,7 @@ import { Stop } from "../../runtime/errors.js";
 import type { Scope } from "../../runtime/scope.js";
 import type { Block } from "../../space/block.js";
 import { EPSILON, largestMagnitude } from "../../space/scaling.js";
+import { worstCondition } from "./condition.js";
 import { Pace } from "./pace.js";
 import type { PartialSchur } from "./partial-schur.js";
 import { rulesOut } from "./probe.js";
@@ -44,6 +45,7 @@ export type Outcome =
 
 /** The share of the unwanted Ritz vectors that a restart keeps. */
 const KEPT_SHARE = 0.4;
+const ROUNDING = 1e-14;
 
 export function* arnoldi(round: Round): Steps<Outcome> {
   const { problem, transform, found, k, probe } = round;
@@ -80,7 +82,12 @@ export function* arnoldi(round: Round): Steps<Outcome> {
           deliver(ritz, guesses);
           return { kind: "replaced", successor, guesses };
         }
-        if (isDone) deliver(ritz, converged);
+        if (isDone) {
+          deliver(ritz, converged);
+          const negligible = (modulus: number): number =>
+            Math.max(transform.tolerance(modulus, 0, round.goal), ROUNDING * largestMagnitude(ritz.T.data));
+          found.noteCondition(worstCondition(ritz, Math.min(converged, wanted), negligible));
+        }
         if (isDone || isOver) return { kind: isDone ? "delivered" : "undecided" };
         if (isFull) {
           basis.shrink(ritz, keptCount(ritz, wanted, pace.size - basis.width));

@@ -4,6 +4,7 @@ import { orderedSchur } from "../../dense/schur-order.js";
 import { schurEigenvector } from "../../dense/schur-vectors.js";
 import { columnNorm, multiply, range, submatrix } from "../../dense/small.js";
 import { pairWithTwins } from "../../ortho/twins.js";
+import { InputError } from "../../runtime/errors.js";
 import { withScope } from "../../runtime/scope.js";
 import type { LinearOperator } from "../../space/callback-operator.js";
 import { separate, timesI } from "../../space/complex.js";
@@ -18,6 +19,7 @@ import type { Eigenpair } from "./result.js";
 
 /** A tie can mix the vectors of conjugate values in any proportion, so even a faint direction is needed to part them. */
 const DEPENDENT = 1e-11;
+const FAINTEST = 1e-6;
 
 /** The real form of A − i·lift. */
 export function loweredRealForm(A: SparseMatrix | LinearOperator, lift: number): SparseMatrix | LinearOperator {
@@ -33,6 +35,21 @@ export function loweredRealForm(A: SparseMatrix | LinearOperator, lift: number):
     return returned;
   };
   return { rows: form.rows, cols: form.cols, apply };
+}
+
+/** The matrix is known only through A − i·lift, so a lift that dwarfs it would leave the values to rounding. */
+export function requireVisible({ space, operator }: Problem, lift: number): void {
+  withScope((scope) => {
+    const [x, turned, image] = range(0, 3).map(() => space.block(1, scope));
+    space.randomize(x);
+    operator.apply(x, image);
+    timesI(x.entries(0), turned.entries(0));
+    space.combine(image, [1, image], [lift, turned]);
+    if (space.norms(image)[0] > FAINTEST * Math.abs(lift) * space.norms(x)[0]) return;
+    throw new InputError(
+      "The imaginary part of sigma is a million times A's size or more: take a point nearer the spectrum",
+    );
+  });
 }
 
 export interface ComplexRequest {

@@ -11,7 +11,8 @@ import { checkVectorsFor, spreadOf } from "../../sparse/spread.js";
 import type { GeneralKeeper } from "../checkpoint/general.js";
 import { keepersIn } from "../checkpoint/hook.js";
 import { checkShapes, DEFAULT_K } from "../setup.js";
-import { type ComplexRequest, complexPairs, loweredRealForm } from "./complex.js";
+import { type ComplexRequest, complexPairs, loweredRealForm, requireVisible } from "./complex.js";
+import { worstCondition } from "./condition.js";
 import { accelerated } from "./filter.js";
 import { checkEigsOptions, type EigsOptions } from "./options.js";
 import { PartialSchur } from "./partial-schur.js";
@@ -66,6 +67,7 @@ export async function eigs(A: Matrix, options: EigsOptions = {}): Promise<EigsRe
   return drive(options, function* (run) {
     const problem = setUpProblem(run, isComplex ? loweredRealForm(matrix, lift) : matrix);
     const complex = isComplex ? { k, tol: options.tol ?? DEFAULT_TOL, lift: lift * problem.scale } : undefined;
+    if (lift !== 0) requireVisible(problem, lift * problem.scale);
     const job = new Job(problem, each * k, { ...options, sigma: target }, complex);
     try {
       return job.result(yield* job.run(guesses));
@@ -141,7 +143,7 @@ class Job {
     const pairs = complex
       ? complexPairs(problem, found, ranking, complex)
       : exportPairs(problem, found, found.best(this.k));
-    return collectResult(problem, pairs, { verified, method, transform });
+    return collectResult(problem, pairs, { condition: found.condition, verified, method, transform });
   }
 
   partial(): EigsResult {
@@ -189,7 +191,9 @@ class Job {
       for (let j = 0; j < n; j++) A.data.set(image.entries(j), j * n);
     });
     yield;
-    const { Q, im } = orderedSchur(A, this.ranking.distance, k);
+    const form = orderedSchur(A, this.ranking.distance, k);
+    const { Q, im } = form;
+    found.noteCondition(worstCondition(form, k, (modulus) => found.negligible(modulus)));
     const X = found.append(withPartner(im, k));
     for (let j = 0; j < X.cols; j++) X.entries(j).set(Q.data.subarray(j * n, (j + 1) * n));
     found.measure();

@@ -30,6 +30,8 @@ export class PartialSchur {
   count = 0;
   /** One for each vector, most wanted first, as of the last `measure`. */
   pairs: Pair[] = [];
+  /** The largest condition number seen of a wanted eigenvalue, within any subspace that held its vector. */
+  condition = 1;
   private readonly problem: Problem;
   private readonly ranking: Ranking;
   private scope: Scope;
@@ -67,6 +69,10 @@ export class PartialSchur {
   /** Keeps the first `count` vectors, which span the eigenvectors of the first `count` pairs. */
   truncate(count: number): void {
     this.count = this.pairs.length = count;
+  }
+
+  noteCondition(condition: number): void {
+    this.condition = Math.max(this.condition, condition);
   }
 
   /** The k most wanted pairs, and the conjugate of the last. */

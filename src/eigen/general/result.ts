@@ -14,6 +14,11 @@ export interface EigsResult {
   residuals: Float64Array;
   /** `"rounding"` where the residual stopped falling at rounding level. `null` occurs only in a partial result. */
   convergedBy: ("tolerance" | "rounding" | null)[];
+  /**
+   * The largest condition number among the values: one may be off by this times its residual. It is about 1 for a normal matrix.
+   * An iteration sees only part of it, so the true number may be far larger.
+   */
+  condition: number;
   /** How it was shown that no eigenvalue was skipped: all were computed, or a random probe ruled one out. */
   verified: "dense" | "probe" | false;
   /** `"arnoldi"` or `"dense"`. */
@@ -47,7 +52,7 @@ export function exportPairs({ space }: Problem, found: PartialSchur, pairs: read
 export function collectResult(
   { run, space, scale }: Problem,
   pairs: readonly Eigenpair[],
-  how: Pick<EigsResult, "verified" | "method" | "transform">,
+  how: Pick<EigsResult, "condition" | "verified" | "method" | "transform">,
 ): EigsResult {
   const sorted = pairs.toSorted((a, b) => a.re - b.re || a.im - b.im);
   // Adding zero turns −0 into 0.
