@@ -7,6 +7,7 @@ import type { Run } from "../runtime/run.js";
 import type { Scope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import type { Operator } from "../space/operator.js";
+import { largestMagnitude } from "../space/scaling.js";
 import type { Space } from "../space/space.js";
 import { diagonalOperator } from "../space/transposable.js";
 import { type Csr, transpose } from "../sparse/csr.js";
@@ -33,6 +34,8 @@ export interface LuPlan {
 }
 
 const OPERATIONS_AT_ONCE = 5e6;
+/** The equilibrated entries are about one, so an entry of U this large has cost as many digits. */
+const MOST_GROWTH = 1e4;
 
 /** A strong diagonal is expected to supply the pivots, so A + Aᵀ is ordered. Otherwise AᵀA is, which bounds any pivoting. */
 export function* planLu(run: Run, entries: Csr): Steps<LuPlan> {
@@ -74,6 +77,10 @@ export function* factorLu(space: Space, scope: Scope, plan: LuPlan): Steps<{ inv
   }
 
   const { pivots, positionOf, zeroPivots } = elimination;
+  const upper = elimination.upper.finish(n);
+  // Small pivots in a row, as along a cycle, multiply. Only the largest of each column prevents that.
+  if (plan.threshold < 1 && !(Math.max(largestMagnitude(pivots), largestMagnitude(upper.values)) <= MOST_GROWTH))
+    return yield* factorLu(space, scope, { ...plan, threshold: 1 });
   const lower = elimination.lower.finish(n);
   for (let p = 0; p < lower.indices.length; p++) lower.indices[p] = positionOf[lower.indices[p]];
   const L = triangularInverse(
@@ -82,11 +89,7 @@ export function* factorLu(space: Space, scope: Scope, plan: LuPlan): Steps<{ inv
     scope,
   );
   yield;
-  const U = triangularInverse(
-    space,
-    { strict: transpose(elimination.upper.finish(n)), diagonal: pivots, upper: true, order },
-    scope,
-  );
+  const U = triangularInverse(space, { strict: transpose(upper), diagonal: pivots, upper: true, order }, scope);
   // Each row is scaled, and moved to the place of the unknown that it was the pivot for.
   const moves = {
     rows: n,

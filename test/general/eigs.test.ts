@@ -201,8 +201,7 @@ describe("the condition number", () => {
 
   test.each(["auto", "arnoldi"])("of a normal matrix is about one, with repeated values too, by %s", async (method) => {
     const { A } = convectionDiffusion([12, 12], { peclet: 0 });
-    for (const request of [{}, { sigma: 1 }])
-      expect((await eigs(A, { method, ...request })).condition).toBeLessThan(2);
+    for (const request of [{}, { sigma: 1 }]) expect((await eigs(A, { method, ...request })).condition).toBeLessThan(2);
   });
 });
 

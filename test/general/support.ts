@@ -60,8 +60,9 @@ export function expectWanted(A, result, spectrum, options, accuracy = 1e-6, cond
   expect(values).toEqual(values.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]));
   if (A.isComplex || options.sigma?.im) expect(values.length).toBe(k);
   else {
-    const worst = values.toSorted((a, b) => distance(a) - distance(b) || b[1] - a[1]).at(-1);
-    expect(values.length === k || (values.length === k + 1 && worst[1] !== 0)).toBe(true);
+    const farthest = Math.max(...values.map(distance));
+    const endsInPair = values.some((value) => value[1] !== 0 && distance(value) >= farthest - margin(value));
+    expect(values.length === k || (values.length === k + 1 && endsInPair)).toBe(true);
     for (const [re, im] of values) expect(values).toContainEqual([re, 0 - im]);
   }
 
