@@ -10,11 +10,15 @@ import { Workspace } from "./records";
 
 /** Pivots between two updates of the panel. */
 export const PENDING: i32 = 32;
+/** In a front with this many rows left, so many columns are brought up to date together. */
+const TALL: i32 = 128;
+const AHEAD: i32 = 8;
 /** The bound on an entry of L, but for those of a pivot that adds little to the matrix. */
 const GROWTH: f64 = 10;
 
 /** Takes pivots until `PENDING` are waiting, or every column that is left has been refused. */
 export function choosePivots(work: Workspace): void {
+  work.aheadEnd = 0;
   while (work.pivots - work.applied < PENDING && work.refusals < work.summed - work.pivots) {
     if (work.candidate < work.pivots || work.candidate >= work.summed) work.candidate = work.pivots;
     work.refusals = tryCandidate(work, work.candidate++) ? 0 : work.refusals + 1;
@@ -22,11 +26,14 @@ export function choosePivots(work: Workspace): void {
 }
 
 function tryCandidate(work: Workspace, j: i32): bool {
-  const first = currentColumn(work, j, 0);
+  const isNext = j == work.pivots && work.size - j > TALL;
+  const first = isNext ? nextColumn(work) : currentColumn(work, j, 0);
   const a = first[j];
   first[j] = 0;
   const largest = largestEntry(first, work.pivots, work.size);
-  if (isStable(work, a, largest)) {
+  const isPivot = isStable(work, a, largest);
+  if (!(isNext && isPivot)) work.aheadEnd = 0;
+  if (isPivot) {
     takeSingle(work, j, a, largest);
     return true;
   }
@@ -76,6 +83,25 @@ function currentColumn(work: Workspace, j: i32, slot: i32): Doubles {
   const factor = entry(work.panel, size, done, work.applied);
   gemv(size - done, waiting, -1, factor, size, at(work.pending, j), size, column.address(done));
   return column;
+}
+
+/** The same for the first column that is left. Pivots mostly come in order, so one product serves several columns. */
+function nextColumn(work: Workspace): Doubles {
+  const size = work.size;
+  const j = work.pivots;
+  const waiting = j - work.applied;
+  const column = entry(work.pending, size, j, waiting);
+  if (j >= work.aheadEnd) {
+    const count = min(AHEAD, min(PENDING - waiting, work.summed - j));
+    for (let k = 0; k < count; k++) scale(size - j, 1, entry(work.panel, size, j, j + k), at(column, k * size));
+    const factor = entry(work.panel, size, j, work.applied);
+    gemm(false, true, size - j, count, waiting, -1, factor, size, at(work.pending, j), size, 1, column, size);
+    work.aheadFrom = j;
+    work.aheadEnd = j + count;
+  }
+  const recent = entry(work.pending, size, j, work.aheadFrom - work.applied);
+  gemv(size - j, j - work.aheadFrom, -1, entry(work.panel, size, j, work.aheadFrom), size, recent, size, column);
+  return doubles(at(column, -j));
 }
 
 function largestEntry(column: Doubles, from: i32, to: i32): f64 {

@@ -142,6 +142,9 @@ export class Workspace {
   candidate: i32;
   /** Candidates refused since the last pivot. */
   refusals: i32;
+  /** Columns below `aheadEnd` lie in `pending` already, updated by the pivots before `aheadFrom`. */
+  aheadFrom: i32;
+  aheadEnd: i32;
   /** The columns of L·D of the pivots not yet applied. */
   pending: usize;
   /** D: its diagonal, and what lies under it. */
