@@ -97,6 +97,23 @@ export class Found {
     this.lockedFrom -= indices.filter((index) => index < this.lockedFrom).length;
   }
 
+  /** Among the measured vectors from `first` on, moves those that `goes` picks to the end. Returns where they start. */
+  moveBack(first: number, goes: (pair: Pair) => boolean): number {
+    const { pairs, vectors, problem } = this;
+    let end = this.count;
+    withScope((scope) => {
+      const spare = problem.space.block(1, scope);
+      for (let j = end - 1; j >= first; j--) {
+        if (!goes(pairs[j]) || j === --end) continue;
+        [pairs[j], pairs[end]] = [pairs[end], pairs[j]];
+        problem.space.copy(spare, vectors.column(j));
+        problem.space.copy(vectors.column(j), vectors.column(end));
+        problem.space.copy(vectors.column(end), spare);
+      }
+    });
+    return end;
+  }
+
   /** Gives the vectors' memory back before the run ends. */
   release(): void {
     this.scope.release();

@@ -137,12 +137,17 @@ function settle(
 ): Settled {
   const { space, geometry } = problem;
   const delivered = found.count - first;
-  if (transform?.purify && delivered > 0) {
-    const fresh = found.vectors.slice(first);
+  // Most vectors end well within the tolerance, and need no purifying unless the metric is blind to part of them.
+  const mayBePure = !crawled && !geometry.trim && !problem.hasTwins && found.lockedFrom === 0;
+  if (transform?.purify && mayBePure) found.measure(first);
+  const pure =
+    transform?.purify && mayBePure ? found.moveBack(first, (pair) => pair.convergedBy !== "tolerance") : first;
+  if (transform?.purify && pure < found.count) {
+    const fresh = found.vectors.slice(pure);
     transform.purify(fresh);
-    orthonormalize(geometry, [found.deflated, found.vectors.slice(0, first)], fresh);
+    orthonormalize(geometry, [found.deflated, found.vectors.slice(0, pure)], fresh);
   }
-  found.measure(first, !crawled);
+  found.measure(pure, !crawled);
   const unconverged = (indices: number[]): number[] => indices.filter((i) => !found.pairs[i].convergedBy);
   if (!crawled && unconverged(found.best(wanted, k)).length > 0) found.rayleighRitz();
 
