@@ -22,14 +22,13 @@ const STEPS_WITHOUT_FACTORING = 1500;
 export function* examineWeight(space: Space, W: SymmetricMatrix, mayFactor: boolean, fault: string): Steps<Weight> {
   const roots = space.block(1);
   const { entries, spread, scale } = W;
-  const given = entries ? diagonalOf(entries) : spread?.diagonal();
-  const diagonal = given?.map((entry) => scale * entry) ?? new Float64Array(space.rows).fill(W.norm);
+  const given = entries ? diagonalOf(entries, scale) : spread?.diagonal().map((entry) => scale * entry);
+  const diagonal = given ?? new Float64Array(space.rows).fill(W.norm);
   const isDiagonalHere = spread
     ? spread.rows.together(() => checkPattern(spread.own, diagonal, fault, spread.rows.firstRow))
     : entries !== undefined && checkPattern(entries, diagonal, fault);
   const isDiagonal = space.fromEach(Number(isDiagonalHere)).every(Boolean);
-  roots.entries(0).set(diagonal.map(Math.sqrt));
-  const weightedHere = diagonal.reduce((count, entry) => count + (entry > 0 ? 1 : 0), 0);
+  const weightedHere = takeRoots(diagonal, roots.entries(0));
   const weighted = space.fromEach(weightedHere).reduce((sum, count) => sum + count);
   const known = { roots, rank: weighted, isDiagonal, hasHiddenNullSpace: false };
   if (isDiagonal || weighted === 0) return { ...known, scaledNorm: 1, condition: 1 };
@@ -51,6 +50,16 @@ export function* examineWeight(space: Space, W: SymmetricMatrix, mayFactor: bool
     if (!(error instanceof OutOfMemory)) throw error;
     return yield* examineWeight(space, W, false, fault);
   }
+}
+
+/** Returns how many are positive. */
+function takeRoots(diagonal: Float64Array, roots: Float64Array): number {
+  let positive = 0;
+  for (let row = 0; row < diagonal.length; row++) {
+    roots[row] = Math.sqrt(diagonal[row]);
+    if (diagonal[row] > 0) positive++;
+  }
+  return positive;
 }
 
 /** Refuses what the entries alone show to be indefinite. Returns whether the matrix is diagonal. */
@@ -82,12 +91,14 @@ function* scaledSpectrum(
   mostSteps: number,
 ): Steps<{ lowest: number; highest: number; isDefinite: boolean }> {
   const scope = space.run.scope.child();
-  const [start, factors] = [space.block(1, scope), space.block(1, scope)];
+  const start = space.block(1, scope);
   space.randomize(start);
-  // Rows without weight stay out of the run.
-  factors.entries(0).set(roots.entries(0).map(Math.sign));
-  space.scaleRows(start, factors, start);
-  const reciprocals = roots.entries(0).map((root) => (root > 0 ? 1 / root : 0));
+  const [entries, reciprocals] = [start.entries(0), roots.entries(0).slice()];
+  for (let row = 0; row < entries.length; row++) {
+    // Rows without weight stay out of the run.
+    if (reciprocals[row] > 0) reciprocals[row] = 1 / reciprocals[row];
+    else entries[row] = 0;
+  }
   const scaling = diagonalOperator(space, reciprocals, scope);
   const scaled = compose(scaling, compose(W.operator, scaling));
   const lanczos = new ThreeTermLanczos({ space, dimension: space.dimension }, scaled, start, [], scope);

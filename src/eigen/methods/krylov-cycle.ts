@@ -150,10 +150,11 @@ export function* runCycles(
 /** The given start vectors, folded together or filled up with random ones to make `width` columns. */
 function startBlock({ problem: { space }, transform, start }: EigenTask, width: number, scope: Scope): Block {
   const block = space.block(width, scope);
-  for (let j = 0; j < Math.max(width, start?.cols ?? 0); j++) {
+  const given = start?.cols ?? 0;
+  for (let j = 0; start && j < given; j++) {
     const column = block.column(j % width);
-    if (start && j < start.cols) space.combine(column, [1, start.column(j)], [j < width ? 0 : 1, column]);
-    else transform.sample(column);
+    space.combine(column, [1, start.column(j)], [j < width ? 0 : 1, column]);
   }
+  if (given < width) transform.sample(block.slice(given));
   return block;
 }

@@ -30,8 +30,8 @@ export interface Transform {
   leastImage?(interval: Interval): number;
   /** The residual in the operator at which the pair with this image has a true relative residual of `tol`. */
   tolerance(image: number, tol: number): number;
-  /** Fills one column with a random vector made from entries z, uniform in (−1, 1). */
-  sample(column: Block): void;
+  /** Fills each column with a random vector made from entries z, uniform in (−1, 1). */
+  sample(X: Block): void;
   /** The sample's inner product with an eigenvector of at least this strength is at least this times uᵀz, for a unit u. */
   sampleGain(strength: number): number;
   /** Cleans converged vectors, in place, of what the geometry cannot see. They need orthonormalizing afterwards. */
@@ -59,11 +59,11 @@ export function residualGoal(value: number, tol: number, scale: number): number 
 /** A sample inverse·D^½·z, where D is the weight's diagonal. Its weighted inner products are those of z with D^½·x. */
 export function sampleThrough(inverse: Operator, { roots }: Weight): Transform["sample"] {
   const { space } = inverse;
-  return (column) =>
+  return (X) =>
     withScope((scope) => {
-      const z = space.block(1, scope);
+      const z = space.block(X.cols, scope);
       space.randomize(z);
       space.scaleRows(z, roots, z);
-      inverse.apply(z, column);
+      inverse.apply(z, X);
     });
 }
