@@ -7,6 +7,7 @@ import { factorCost } from "./plan/costs.js";
 import { preconditionedProbeFindsMore } from "./preconditioned-probe.js";
 import { canProbe, probeFindsMore, weakestEdge } from "./probe.js";
 import { COMPLETE, type Search, type Shortfall, widen } from "./search.js";
+import { inStrides } from "./transforms/strides.js";
 import type { Transform } from "./transforms/transform.js";
 import type { Interval } from "./wanted.js";
 
@@ -86,10 +87,12 @@ export class CompletenessCheck {
       : { ...state, transform: yield* tools.planner.plan(wanted, k + found.deflated.cols) };
     while (!canProbe(holder.transform as Transform, intervals)) yield* widen(holder);
     const transform = holder.transform as Transform;
-    if (!(yield* probeFindsMore(problem.geometry, transform, found.locked, intervals, progressOf(state))))
+    const edge = weakestEdge(transform, intervals);
+    const strided = inStrides(problem, transform, edge, found.knownValues, state.tuning.s ?? 1);
+    if (!(yield* probeFindsMore(problem.geometry, strided, found.locked, intervals, progressOf(state))))
       return COMPLETE;
     // Only a transform that folds can rank a value that is not wanted above one that is.
-    return { atLeast: 1, beyond: transform.unfold ? weakestEdge(transform, intervals) : Infinity };
+    return { atLeast: 1, beyond: transform.unfold ? edge : Infinity };
   }
 
   private *byPreconditionedProbe(state: Search, level: number): Steps<Shortfall> {
