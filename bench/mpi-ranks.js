@@ -7,6 +7,7 @@ import { arena } from "../src/runtime/arena.js";
 import { watchTraffic } from "../test/mpi/traffic.js";
 
 const DELAYS = [0, 0.1, 1];
+const RUNS = { 0: 5, 0.1: 2, 1: 1 };
 const SIDES = [48, 50];
 
 async function timed(call) {
@@ -44,20 +45,24 @@ async function latency() {
     ...["cg", "cg-single-reduction", "cg-pipelined"].map((method) => ["cg", method, linear(method)]),
     ["gmres", "gmres", linear("gmres")],
     ["gmres", "s-step-gmres, s = 10", linear("s-step-gmres", { s: 10 })],
+    ["ilu", "gmres, ca-ilu0", linear("gmres", { preconditioner: "ca-ilu0" })],
+    ["ilu", "s-step-gmres, s = 5, ca-ilu0", linear("s-step-gmres", { s: 5, preconditioner: "ca-ilu0" })],
     ...[1, 15].map((s) => ["lanczos", `lanczos, s = ${s}`, lanczos(s, true)]),
-    // The probe takes single steps whatever s is, and the published method has none.
+    // The published method has no check.
     ...[1, 15].map((s) => ["unchecked", `lanczos, s = ${s}, verify: false`, lanczos(s, false)]),
   ];
   const traffic = watchTraffic();
   const methods = [];
   for (const [family, name, call] of calls) {
-    // These calls also let the compiler finish, which would blur the fit.
-    Object.assign(traffic, { delay: 0 });
-    await call();
-    Object.assign(traffic, { sums: 0, hiddenSums: 0, exchanges: 0 });
+    Object.assign(traffic, { delay: 0, sums: 0, hiddenSums: 0, exchanges: 0 });
     const { products } = (await call()).stats;
     const method = { ...traffic, family, name, products, seconds: [] };
-    for (traffic.delay of DELAYS) method.seconds.push((await timed(call)).seconds);
+    for (traffic.delay of DELAYS) {
+      // The least of several runs leaves out the compiler's work, which would blur the fit. Waiting drowns it at 1 ms.
+      const runs = [];
+      while (runs.length < RUNS[traffic.delay]) runs.push((await timed(call)).seconds);
+      method.seconds.push(Math.min(...runs));
+    }
     methods.push(method);
   }
   return { delays: DELAYS, methods, rows: A.localRows };

@@ -1,7 +1,7 @@
 // Two ranks against one, and what the methods with few global sums gain when messages are slow.
 import { hasMpi, launchCommand } from "../test/mpi/launch.js";
 import { bundle } from "./limits.js";
-import { medianRun, printTable, runJson, showMegabytes, showRatio, showSeconds } from "./measure.js";
+import { printTable, runJson, showMegabytes, showRatio, showSeconds } from "./measure.js";
 import { timePeer } from "./peers.js";
 import { WORKLOADS } from "./workloads/index.js";
 
@@ -12,13 +12,17 @@ export async function run({ peers, repeats }) {
   if (!hasMpi("openmpi")) return console.log("\nSkipped mpi: it needs Open MPI (Debian: openmpi-bin)");
   const script = await bundle("mpi-ranks.js");
   const onRanks = (ranks, task) => {
-    const result = runJson(...launchCommand(ranks, [script, task], { isTimed: true, seconds: 300 }));
+    const result = runJson(...launchCommand(ranks, [script, task], { isTimed: true, seconds: 120 }));
     if (result.error !== undefined) throw new Error(`${task} failed on ${ranks} ranks: ${result.error}`);
     return result;
   };
 
-  const [one, two] = [1, 2].map((ranks) => medianRun(repeats, () => onRanks(ranks, "box")));
-  if (![one, two].every(WORKLOADS.box.isRight)) throw new Error("ritz's answer to box is wrong");
+  // One and two ranks take turns, so that a slow spell of the machine falls on both.
+  const pairs = Array.from({ length: 2 * repeats - 1 }, () => [1, 2].map((ranks) => onRanks(ranks, "box")));
+  const [one, two] = [0, 1].map(
+    (side) => pairs.map((pair) => pair[side]).sort((a, b) => a.seconds - b.seconds)[repeats - 1],
+  );
+  if (!pairs.flat().every(WORKLOADS.box.isRight)) throw new Error("ritz's answer to box is wrong");
   const arenaOf = ({ arena }) => `${showMegabytes(arena)}, ${Math.round((100 * arena) / one.arena)}%`;
   const rows = [one, two].map((run, i) => [
     `ritz on ${i + 1}`,
@@ -30,7 +34,12 @@ export async function run({ peers, repeats }) {
     const { seconds, error } = timePeer("box", "slepc");
     rows.push(["SLEPc on 2", error ?? showSeconds(seconds), error ? "" : `${(one.seconds / seconds).toFixed(2)}×`, ""]);
   }
-  printTable("box on ranks of one thread", ["solver and ranks", "time", "speed", "largest arena"], rows);
+  const ratios = pairs.map(([a, b]) => (a.seconds / b.seconds).toFixed(2)).join(", ");
+  printTable(
+    `box on ranks of one thread, as medians; pair by pair, two ranks gained ${ratios}`,
+    ["solver and ranks", "time", "speed", "largest arena"],
+    rows,
+  );
 
   const { delays, methods, rows: share } = onRanks(2, "latency");
   const baseOf = (method) => methods.find(({ family }) => family === method.family);

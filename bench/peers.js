@@ -2,10 +2,13 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { hasMpi, launchCommand } from "../test/mpi/launch.js";
 import { CORES, here, runJson } from "./measure.js";
 
 /** PETSc's bindings come from the system's packages, for the system's Python. */
 const SYSTEM_PYTHON = "/usr/bin/python3";
+/** In seconds. A rank that fails alone can leave the other waiting for good. */
+const LONGEST_RUN = 600;
 let newest;
 
 /** Of the Pythons on the PATH, the one with the newest SciPy: `{ python, scipy, numpy }`, or undefined. */
@@ -31,7 +34,9 @@ export function timePeer(workload, peer) {
   if (!/^(slepc|petsc)/.test(peer)) return runJson(newestSciPy()?.python ?? SYSTEM_PYTHON, args, threads(CORES));
   // CHOLMOD works in one process, with the cores given to its BLAS.
   if (peer === "slepc-cholmod") return runJson(SYSTEM_PYTHON, args, threads(CORES));
-  const launcher = existsSync("/usr/bin/mpirun.openmpi") ? "/usr/bin/mpirun.openmpi" : "mpirun";
-  const asRoot = process.getuid?.() === 0 ? ["--allow-run-as-root"] : [];
-  return runJson(launcher, [...asRoot, "-np", String(CORES), SYSTEM_PYTHON, ...args], threads(1));
+  if (!hasMpi("openmpi")) return { error: "it needs Open MPI (Debian: openmpi-bin)" };
+  return runJson(
+    ...launchCommand(CORES, args, { program: SYSTEM_PYTHON, isTimed: true, seconds: LONGEST_RUN }),
+    threads(1),
+  );
 }

@@ -2,9 +2,11 @@
 import assert from "node:assert/strict";
 import { METHODS as EIGEN_METHODS } from "../../src/eigen/methods/table.js";
 import { SYMMETRIC_PRECONDITIONERS } from "../../src/eigen/preconditioning.js";
+import { SVDS_METHODS } from "../../src/eigen/svd/options.js";
 import { convectionDiffusion } from "../../src/gallery/convection.js";
 import { ConvergenceError, eigs, eigsh, SparseMatrix, solve, svds } from "../../src/index.js";
 import { METHODS as LINEAR_METHODS } from "../../src/linear/methods/table.js";
+import { CHOICES } from "../../src/linear/options.js";
 import { DistributedMatrix, DistributedOperator, qr } from "../../src/mpi/index.js";
 import { QR_METHODS } from "../../src/ortho/qr/table.js";
 import { PRECONDITIONERS } from "../../src/precondition/table.js";
@@ -98,14 +100,18 @@ const requests = {
   block: [{ k: 7, blockSize: 3 }, all.slice(0, 7)],
   sigma: [{ k: 3, sigma: 1.3, verify: "probe" }, all.slice(4, 7)],
   interval: [{ interval: [0.8, 1.4], verify: "probe" }, all.slice(1, 7)],
+  "periodic reorthogonalization": [{ k: 4, method: "lanczos", reorthogonalization: "periodic" }, all.slice(0, 4)],
+  "selective reorthogonalization": [{ k: 1, method: "lanczos", reorthogonalization: "selective" }, all.slice(0, 1)],
+  folded: [{ k: 1, sigma: 0.4, transform: "folded" }, all.slice(0, 1)],
+  magnitude: [{ k: 1, which: "magnitude", verify: "probe" }, all.slice(-1)],
   "inner solves": [{ k: 2, transform: "shift-invert" }, all.slice(0, 2)],
 };
 for (const [name, [options, expected]] of Object.entries(requests))
   cases[`eigsh, ${name}`] = async () => void (await checkPairs(cube.A, Gapped, options, expected));
 
 cases["eigsh, mass"] = async () => {
-  const [K, M] = [string(40), band(40, 40, (i, j) => (i === j ? 4 : 1) / 6)];
-  const expected = tones(40, 3).map((tone) => tone / (1 - tone / 6));
+  const [K, M] = [string(20), band(20, 20, (i, j) => (i === j ? 4 : 1) / 6)];
+  const expected = tones(20, 3).map((tone) => tone / (1 - tone / 6));
   await checkPairs(K, distribute(K), { k: 3, M: distribute(M) }, expected, M);
 };
 cases["eigsh, fewer rows than ranks, and any scale"] = async () => {
@@ -140,6 +146,29 @@ for (const [name, { symmetric, matrixFree }] of Object.entries(PRECONDITIONERS))
     if (!symmetric) await checkSolution(flow.A, Flow, { method: "bicg", preconditioner: { name, overlap } });
   };
 }
+for (const [option, method, whole, A] of [
+  ["recurrence", "cg-single-reduction", cube.A, Gapped],
+  ["basis", "s-step-gmres", flow.A, Flow],
+  ["orthogonalization", "s-step-gmres", cube.A, Gapped],
+]) {
+  cases[`solve with each ${option}`] = async () => {
+    for (const choice of CHOICES[option])
+      await checkSolution(whole, A, { method, preconditioner: "none", [option]: choice });
+  };
+}
+cases["solve for several sides"] = async () => {
+  const sides = [1, 2].map((seed) => wave(343, seed));
+  for (const method of Object.keys(LINEAR_METHODS).filter(
+    (name) => LINEAR_METHODS[name].block && !LINEAR_METHODS[name].inverse,
+  )) {
+    const { x } = await solve(
+      Gapped,
+      sides.map((b) => partOf(Gapped, b)),
+      { method },
+    );
+    for (const [j, b] of sides.entries()) assertClose(times(cube.A, gather(x[j])), b, 2e-7, method);
+  }
+};
 cases["solve by default"] = async () => {
   const indefinite = band(60, 60, (i, j) => (i === j ? (i < 50 ? 3 : -3) : -1));
   for (const whole of [sheet.A, flow.A, indefinite]) await checkSolution(whole, distribute(whole), {});
@@ -203,7 +232,7 @@ cases.svds = async () => {
 
 cases["svds, smallest"] = async () => {
   const A = distribute(band(13, 12, (i, j) => (i === j ? 1 : i > j ? -1 : 0)));
-  for (const method of ["golub-kahan", "inverse-free"])
+  for (const method of SVDS_METHODS)
     assertClose((await svds(A, { k: 1, which: "smallest", method })).values, tones(12, 1).map(Math.sqrt), 1e-9);
 };
 
@@ -251,9 +280,10 @@ cases["matrix-free eigsh"] = async () => {
   ])
     await checkPairs(K, a(K), { k: 2, M: m(M) }, expected, M);
 };
-cases["matrix-free solve and svds"] = async () => {
+cases["matrix-free solve, eigs and svds"] = async () => {
   await checkSolution(sheet.A, distributeAction(sheet.A, true), { preconditioner: "polynomial" });
   for (const method of [undefined, "bicg"]) await checkSolution(flow.A, distributeAction(flow.A), { method });
+  assertClose((await eigs(distributeAction(string(12)), { k: 1 })).values.re, [tones(12, 12)[11]], 1e-8);
   const slope = band(21, 20, (i, j) => (i === j ? 1 : i > j ? -1 : 0));
   assertClose((await svds(distributeAction(slope), { k: 1 })).values, [Math.sqrt(tones(20, 20)[19])], 1e-9);
 };

@@ -17,10 +17,14 @@ const LAUNCHERS = {
 
 export const hasMpi = (mpi) => existsSync(LAUNCHERS[mpi].path);
 
-/** The program and arguments that run Node with `args` on each rank. */
-export function launchCommand(ranks, args, { mpi = "openmpi", seconds = 100, isTimed = false } = {}) {
+/** The program and arguments that run `program` with `args` on each rank. */
+export function launchCommand(
+  ranks,
+  args,
+  { mpi = "openmpi", seconds = 100, isTimed = false, program = process.execPath } = {},
+) {
   const { path, flags } = LAUNCHERS[mpi];
-  const launch = [path, ...flags(ranks, isTimed).split(" "), "-np", String(ranks), process.execPath, ...args];
+  const launch = [path, ...flags(ranks, isTimed).split(" "), "-np", String(ranks), program, ...args];
   return ["timeout", ["-k", "5", String(seconds), ...launch]];
 }
 

@@ -1,10 +1,12 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { convectionDiffusion } from "../../src/gallery/index.js";
 import { readMatrix } from "../../src/node/index.js";
 import { needs, ritz, root } from "../support/environment.js";
+import { times } from "../support/matrices.js";
 import { hasMpi, launch } from "./launch.js";
 
 const folder = mkdtempSync(join(tmpdir(), "ritz-mpi-"));
@@ -51,7 +53,7 @@ test("a short set conforms under MPICH", (context) => {
 });
 
 test("messages and sums match the theory, and files are shared out", (context) => {
-  expect(linesOf(run(context, 3, [script("theory")]))).toHaveLength(19);
+  expect(linesOf(run(context, 3, [script("theory")]))).toHaveLength(20);
 });
 
 test.for([
@@ -65,25 +67,63 @@ test.for([
   const [{ values, verified, stats }] = lines;
   expect([values.length, verified, stats.ranks]).toEqual([17, "probe", ranks]);
   for (const [j, value] of values.entries()) expect(value).toBeCloseTo(lowest[j], 9);
-  if (ranks > 1) expect(ranks * stats.threads).toBeLessThanOrEqual(Math.max(ranks, availableParallelism()));
+  expect(stats.threads).toBe(Math.min(8, Math.max(1, Math.floor(availableParallelism() / ranks))));
 });
 
-test("the command solves on a partitioned matrix and writes the solution", async (context) => {
-  const output = join(folder, "x.npy");
-  const flags = [
-    "--mpi",
-    "--partition",
-    "graph",
-    "--preconditioner",
-    "ilu0,overlap=1,coarse=2",
-    "--output",
-    output,
-    "--json",
-  ];
-  linesOf(run(context, 2, [cli, "solve", "convection:20x20", ...flags]));
-  const { values } = (await readMatrix(output)).toCSR();
-  expect(values).toHaveLength(400);
-  for (const value of values) expect(value).toBeCloseTo(1, 6);
+/** A Matrix Market array of one column. */
+function columnFile(name, entries) {
+  writeFileSync(
+    join(folder, name),
+    `%%MatrixMarket matrix array real general\n${entries.length} 1\n${entries.join("\n")}\n`,
+  );
+  return join(folder, name);
+}
+
+const command = (context, ...words) =>
+  linesOf(run(context, 2, [cli, ...words.flatMap((text) => text.split(" ")), "--mpi", "--json"]))[0];
+const entriesOf = async (name) => (await readMatrix(join(folder, name))).toCSR().values;
+
+test("the command solves on a partitioned matrix, and reads and writes vectors in their first order", async (context) => {
+  const x = Float64Array.from({ length: 400 }, (_, i) => 2 + Math.sin(i));
+  const b = times(convectionDiffusion([100, 4]).A, x);
+  writeFileSync(join(folder, "guess.csv"), x.map(Math.round).join("\n"));
+  command(
+    context,
+    "solve convection:100x4 --partition graph --preconditioner ilu0,overlap=1,coarse=2",
+    `--rhs ${columnFile("b.mtx", b)} --start ${join(folder, "guess.csv")} --output ${join(folder, "x.npy")}`,
+  );
+  expect(Array.from(await entriesOf("x.npy"))).toEqual(Array.from(x, (entry) => expect.closeTo(entry, 5)));
+});
+
+test("the command takes half storage and a start, and writes the eigenvectors", async (context) => {
+  const mode = Array.from({ length: 50 }, (_, i) => Math.sqrt(2 / 51) * Math.sin(((i + 1) * Math.PI) / 51));
+  const flags = `--start ${columnFile("start.mtx", mode)} --vectors ${join(folder, "mode.mtx")}`;
+  const { values, stats } = command(
+    context,
+    "eigs laplace:50 -k 1 --storage half --method lanczos --transform none --no-verify",
+    flags,
+  );
+  expect(values).toEqual([expect.closeTo(2 - 2 * Math.cos(Math.PI / 51), 12)]);
+  // A random start would need as many steps as there are rows.
+  expect(stats.products).toBeLessThan(50);
+  expect(Array.from(await entriesOf("mode.mtx"))).toEqual(mode.map((entry) => expect.closeTo(entry, 8)));
+});
+
+test("the command writes a general matrix's complex vectors as two columns", async (context) => {
+  const { values } = command(
+    context,
+    "eigs convection:9,peclet=2 --general -k 2",
+    `--vectors ${join(folder, "v.npy")}`,
+  );
+  const height = 2 * Math.sqrt(3) * Math.cos(Math.PI / 10);
+  expect([...values.re, ...values.im.map(Math.abs)]).toEqual(
+    [2, 2, height, height].map((part) => expect.closeTo(part, 7)),
+  );
+  const V = await readMatrix(join(folder, "v.npy"));
+  const [re, im] = [times(V, [1, 0, 0, 0]), times(V, [0, 1, 0, 0])];
+  const image = times(convectionDiffusion([9], { peclet: 2 }).A, re);
+  expect(Math.hypot(...re, ...im)).toBeCloseTo(1, 9);
+  expect(Array.from(image)).toEqual(Array.from(re, (entry, i) => expect.closeTo(2 * entry - values.im[0] * im[i], 7)));
 });
 
 test.for([

@@ -113,11 +113,32 @@ cases["a filter on small shares takes one exchange for many products"] = async (
 };
 
 cases["s-step Lanczos takes one exchange and two sums for s steps"] = async () => {
-  const options = { k: 4, method: "lanczos", transform: "none", basisSize: 60, maxIterations: 150 };
-  const steps = await perIteration((onProgress) => eigsh(A, { ...options, s: 5, onProgress }));
-  const whole = steps.filter(({ products }) => products === 5);
-  assert.ok(whole.length >= 10);
-  for (const { messages, sums } of whole.slice(1)) assert.deepEqual([messages, sums], [neighbours, 2]);
+  const options = { k: 2, tol: 1e-3, method: "lanczos", transform: "none", basisSize: 60 };
+  const phases = [];
+  const steps = await perIteration((mark) => {
+    const onProgress = (progress) => phases.push(progress.phase) && mark(progress);
+    return eigsh(A, { ...options, s: 5, onProgress });
+  });
+  // The probe takes a sum more, to deflate.
+  for (const [phase, expected] of Object.entries({ iterate: 2, verify: 3 })) {
+    const whole = steps.filter(({ products }, i) => products === 5 && phases[i] === phase && phases[i + 1] === phase);
+    assert.ok(whole.length >= 10);
+    for (const { messages, sums } of whole.slice(1)) assert.deepEqual([messages, sums], [neighbours, expected]);
+  }
+};
+
+cases["a rank's threads change no bit"] = async () => {
+  // Threads start at 20,000 entries an operation.
+  const { A } = gallery("laplace:40x40x39");
+  const b = partOf(A, wave(A.rows));
+  const results = [];
+  for (const threads of [1, 2 + (rank % 2)]) {
+    const { x, stats } = await solve(A, b, { threads, tol: 1e-2 });
+    const { partial } = await eigsh(A, { k: 1, threads, maxIterations: 3 }).catch((error) => error);
+    assert.equal(stats.threads, threads);
+    results.push([x, partial.values, partial.stats.products]);
+  }
+  assert.deepEqual(...results);
 };
 
 cases["TSQR is a tree"] = async () => {

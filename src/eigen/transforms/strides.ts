@@ -15,7 +15,13 @@ const MARGIN = 0.1;
  * is odd, so a value maps beyond the new edge exactly if it did beyond the old, even where the far end is misjudged.
  * `known` are the values that the probe deflates.
  */
-export function inStrides({ A, M, space }: Problem, plain: Transform, edge: number, known: number[], s: number): Transform {
+export function inStrides(
+  { A, M, space }: Problem,
+  plain: Transform,
+  edge: number,
+  known: number[],
+  s: number,
+): Transform {
   if (plain.name !== "none" || plain.centre !== undefined || M) return plain;
   const far = Math.min(plain.image(A.lowest), plain.image(A.highest)) - MARGIN * (A.highest - A.lowest);
   const top = known.reduce((most, value) => Math.max(most, plain.image(value)), edge);
@@ -41,7 +47,9 @@ export function inStrides({ A, M, space }: Problem, plain: Transform, edge: numb
       },
       image(value) {
         const x = place(plain.image(value));
-        return Math.abs(x) > 1 ? Math.sign(x) * Math.cosh(degree * Math.acosh(Math.abs(x))) : Math.cos(degree * Math.acos(x));
+        return Math.abs(x) > 1
+          ? Math.sign(x) * Math.cosh(degree * Math.acosh(Math.abs(x)))
+          : Math.cos(degree * Math.acos(x));
       },
     };
   }
