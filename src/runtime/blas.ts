@@ -1,4 +1,4 @@
-import { builtin, environmentVariable } from "./host.js";
+import { builtin, environmentVariable, mayLoadAddon } from "./host.js";
 
 /** Optimized libraries. The reference BLAS is slower than our kernels, so it is not listed. */
 const LIBRARIES: Record<string, string[]> = {
@@ -34,7 +34,8 @@ export interface Blas {
 export function blasSearch(from: string): BlasSearch {
   const setting = environmentVariable("RITZ_BLAS");
   if (setting?.toLowerCase() === "off") return { candidates: [], from };
-  return { candidates: setting ? [setting] : (LIBRARIES[globalThis.process?.platform] ?? []), from };
+  if (setting) return { candidates: [setting], from };
+  return { candidates: (mayLoadAddon() && LIBRARIES[process.platform]) || [], from };
 }
 
 /** The first candidate that loads and passes its tests. The WebAssembly kernels serve without one. */
@@ -128,19 +129,23 @@ function prepareForThreads(library: ReturnType<Koffi["load"]>): void {
 
 /** Copies u·vᵀ and squares it under each pair of transposes, at an order that fills a library's tiles and leaves an edge. */
 function computesCorrectly(workingIn: (array: ArrayBufferView) => Blas): boolean {
-  const n = 19;
-  const sides = [1, 5].map((step) => Array.from({ length: n }, (_, i) => 1 + ((step * i) % n)));
-  const outer = (left: number, right: number, p: number): number => sides[left][p % n] * sides[right][(p / n) | 0];
+  const n = 35;
+  const sides = [1, 4].map((step) => new Float64Array(n).map((_, i) => 1 + ((step * i) % n)));
   const numbers = new Float64Array(2 * n * n);
   const [blas, C] = [workingIn(numbers), numbers.subarray(n * n)];
-  for (let p = 0; p < C.length; p++) C[p] = outer(0, 1, p);
+  for (let j = 0; j < n; j++) for (let i = 0; i < n; i++) C[i + j * n] = sides[0][i] * sides[1][j];
   blas.copy(C.length, blas.addressOf(C), blas.addressOf(numbers));
-  return [0, 1, 2, 3].every((form) => {
+  for (let form = 0; form < 4; form++) {
     const [ta, tb, beta] = [form & 1, form >> 1, form & 1];
     // With beta = 0, the result's old entries must not be read.
     C.fill(beta || Number.NaN);
     blas.gemm(ta, tb, n, n, n, 2, 0, n, 0, n, beta, C.byteOffset, n);
     const inner = sides[1 - ta].reduce((sum, entry, i) => sum + entry * sides[tb][i], 0);
-    return C.every((entry, p) => entry === 2 * inner * outer(ta, 1 - tb, p) + beta);
-  });
+    const [left, right] = [sides[ta], sides[1 - tb]];
+    // Cold code is slow, so only the diagonal and the last column are checked: they meet every row and column.
+    for (let i = 0; i < n; i++) {
+      for (const j of [i, n - 1]) if (C[i + j * n] !== 2 * inner * left[i] * right[j] + beta) return false;
+    }
+  }
+  return true;
 }

@@ -23,6 +23,17 @@ export function hasThreads(): boolean {
   return builtin !== undefined || (globalThis.crossOriginIsolated === true && "Worker" in globalThis);
 }
 
+/** Node aborts if a thread is ended while it loads a native addon, and a user's worker may be ended at any time. */
+export function mayLoadAddon(): boolean {
+  try {
+    // Only the main thread may do this. Loading node:worker_threads to ask would delay the first answer.
+    process.chdir(".");
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Whether this is a page's own thread, which must never block. */
 export function isPage(): boolean {
   return "document" in globalThis;

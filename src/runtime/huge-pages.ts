@@ -1,4 +1,4 @@
-import { builtin } from "./host.js";
+import { builtin, mayLoadAddon } from "./host.js";
 
 const MADV_HUGEPAGE = 14;
 const MADV_POPULATE_WRITE = 23;
@@ -35,7 +35,7 @@ let system: { koffi: typeof import("koffi"); madvise: Madvise } | undefined;
 
 /** Calls `give` with the whole pages of `part`. */
 function advise(part: ArrayBufferView, give: (madvise: Madvise, start: Uint8Array, bytes: number) => void): void {
-  if (globalThis.process?.platform !== "linux") return;
+  if (globalThis.process?.platform !== "linux" || !mayLoadAddon()) return;
   try {
     if (!system) {
       const koffi: typeof import("koffi") = builtin?.("node:module").createRequire(import.meta.url)("koffi");

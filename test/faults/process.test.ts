@@ -49,7 +49,7 @@ describe.concurrent("RITZ_BLAS naming", () => {
   test.for([
     ["a missing file", undefined, /no-such\.so is ignored: .*load/],
     ["a library without the routines", "EMPTY", /is ignored: .*cblas_dgemm/],
-    ["one that is wrong at the edge of a transposed product", "WRONG=ta==TRANSPOSE&&i>=16", /its results are wrong/],
+    ["one that is wrong at the edge of a transposed product", "WRONG=ta==TRANSPOSE&&i>=32", /its results are wrong/],
     ["one that is not safe on threads", "UNLOCKED", /several threads/],
   ])("%s is a warning, and the kernels serve", async ([name, macro, warning], context) => {
     const RITZ_BLAS = macro ? compile(context, `${name}.so`, macro) : file("no-such.so");
@@ -97,7 +97,8 @@ describe.concurrent("threads", () => {
     const inner = `const { parentPort } = require("node:worker_threads");
       const [{ eigsh }, { laplace }] = [require("ritz"), require("ritz/gallery")];
       (async () => {
-        parentPort.postMessage((await eigsh(laplace(30, 31), { k: 1 })).values[0]);
+        const { values, stats } = await eigsh(laplace(30, 31), { k: 4 });
+        parentPort.postMessage([values[0], stats.backend]);
         for (;;) await eigsh(laplace(30, 30, 30), { threads: 2, onProgress: () => parentPort.postMessage("busy") });
       })();`;
     const script = `import { once } from "node:events";
@@ -107,7 +108,8 @@ describe.concurrent("threads", () => {
       await once(worker, "message");
       await worker.terminate();
       print(inside, outside.values[0], (await lowest()).values[0]);`;
-    expect((await printedBy(script)).printed).toEqual([LOWEST, LOWEST, LOWEST]);
+    // Ending a thread that is loading koffi would abort the process, so a worker does without it.
+    expect((await printedBy(script, { RITZ_BLAS: "" })).printed).toEqual([[LOWEST, "wasm"], LOWEST, LOWEST]);
   });
 });
 
