@@ -37,7 +37,9 @@ export class CompletenessCheck {
     if (pencil && this.prefersInertia(state, pencil, intervals)) {
       const optional = request === true && !needsInertia(state.transform, intervals);
       try {
-        return yield* this.byInertia(state, pencil, level, slack, optional);
+        const shortfall = yield* this.byInertia(state, pencil, level, slack, optional);
+        if (shortfall.atLeast > 0) yield* lookBesideZero(state);
+        return shortfall;
       } catch (error) {
         if (!(error instanceof OutOfMemory && request === true && state.transform?.name !== "buckling")) throw error;
       }
@@ -130,6 +132,14 @@ export class CompletenessCheck {
     }
     throw new Stop("breakdown", "The inertia counts fewer eigenvalues than were found");
   }
+}
+
+/** Copies of a zero come a round each from a shift among the lowest values, and in a few steps from one beside them. */
+function* lookBesideZero(state: Search): Steps<void> {
+  const { transform, found, tools, k } = state;
+  const { shifts } = tools.planner;
+  if (shifts && transform?.wantsAllBelow && found.pairs.some(({ value, floor }) => Math.abs(value) <= floor))
+    state.transform = yield* shifts.outside(1, k);
 }
 
 function needsInertia(transform: Transform | undefined, intervals: readonly Interval[]): boolean {

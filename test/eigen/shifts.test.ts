@@ -41,6 +41,14 @@ describe("a shift among the lowest values", () => {
     expect(shiftOf(result)).toBeGreaterThan(values[10]);
   });
 
+  it("moves beside zero when copies of that are missing", async () => {
+    const values = [...Array(8).fill(0), ...steep];
+    const A = stiff(values);
+    const result = await eigsh(A, { k: 50 });
+    expectEigenpairs(result, A, values.slice(0, 50));
+    expect(result.decisions.join()).toMatch(/shift-invert at \d.*shift-invert at -/);
+  });
+
   it("is not used for a probe, which looks only above its shift", async () => {
     const result = await eigsh(stiff(steep), { k: 50, verify: "probe" });
     expect([result.verified, shiftOf(result) < steep[0]]).toEqual(["probe", true]);
