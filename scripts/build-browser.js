@@ -59,8 +59,8 @@ export async function buildBrowser(entryPoints) {
     setup: ({ onLoad }) =>
       onLoad({ filter: /kernel-binary\.ts$/ }, ({ path }) => ({
         loader: "ts",
-        contents: readFileSync(path, "utf8").replace(/(?<=").*(?=")/, (base64) =>
-          withoutNames(Buffer.from(base64, "base64")).toString("base64"),
+        contents: readFileSync(path, "utf8").replace(/(?<=").*(?=")/, (hex) =>
+          withoutNames(Buffer.from(hex, "hex")).toString("hex"),
         ),
       })),
   };

@@ -10,7 +10,7 @@ let instance: KernelInstance | undefined;
 /** The calling thread's instance, compiled on first use. */
 export function kernelInstance(): KernelInstance {
   instance ??= new KernelInstance({
-    module: new WebAssembly.Module(decodeBase64(kernelBinary)),
+    module: new WebAssembly.Module(decodeHex(kernelBinary)),
     memory: arena().memory,
     scratch: arena().allocate(SCRATCH_BYTES, "A thread's scratch space"),
     search: blasSearch(import.meta.url),
@@ -29,10 +29,8 @@ export function backendName(): string {
   return instance?.blas ? `wasm+${instance.blas.name}` : "wasm";
 }
 
-function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
-  if (globalThis.Buffer) return Buffer.from(text, "base64");
-  const letters = atob(text);
-  const bytes = new Uint8Array(letters.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
-  return bytes;
+function decodeHex(text: string): Uint8Array<ArrayBuffer> {
+  if (globalThis.Buffer) return Buffer.from(text, "hex");
+  const digit = (place: number): number => (text.charCodeAt(place) & 15) + 9 * (text.charCodeAt(place) >> 6);
+  return new Uint8Array(text.length / 2).map((_, i) => 16 * digit(2 * i) + digit(2 * i + 1));
 }
