@@ -7,7 +7,7 @@ import { arena } from "../src/runtime/arena.js";
 import { watchTraffic } from "../test/mpi/traffic.js";
 
 const DELAYS = [0, 0.1, 1];
-const RUNS = { 0: 5, 0.1: 2, 1: 1 };
+const ROUNDS = [8, 2, 1];
 const SIDES = [48, 50];
 
 async function timed(call) {
@@ -54,16 +54,17 @@ async function latency() {
   const traffic = watchTraffic();
   const methods = [];
   for (const [family, name, call] of calls) {
-    Object.assign(traffic, { delay: 0, sums: 0, hiddenSums: 0, exchanges: 0 });
+    Object.assign(traffic, { sums: 0, hiddenSums: 0, exchanges: 0 });
     const { products } = (await call()).stats;
-    const method = { ...traffic, family, name, products, seconds: [] };
-    for (traffic.delay of DELAYS) {
-      // The least of several runs leaves out the compiler's work, which would blur the fit. Waiting drowns it at 1 ms.
-      const runs = [];
-      while (runs.length < RUNS[traffic.delay]) runs.push((await timed(call)).seconds);
-      method.seconds.push(Math.min(...runs));
+    methods.push({ ...traffic, family, name, products, seconds: DELAYS.map(() => Infinity) });
+  }
+  // The least of several rounds leaves out the compiler's work, which would blur the fit. Waiting drowns it at 1 ms.
+  for (const [i, delay] of DELAYS.entries()) {
+    traffic.delay = delay;
+    for (let round = 0; round < ROUNDS[i]; round++) {
+      for (const [m, { seconds }] of methods.entries())
+        seconds[i] = Math.min(seconds[i], (await timed(calls[m][2])).seconds);
     }
-    methods.push(method);
   }
   return { delays: DELAYS, methods, rows: A.localRows };
 }

@@ -4,16 +4,53 @@
 // A product adds their neighbours, and so on for s steps. With copies of all those it factors alone, gets its part of
 // the whole matrix's ILU(0), and takes s preconditioned steps after one exchange. To keep them few, the 2s layers at a
 // boundary take turns at the two ends of the order, so that a step passes through two of them and no further.
+
+import type { Preconditioner, Site } from "../precondition/preconditioner.js";
+import { type Subject, storedSubject } from "../precondition/subject.js";
 import { parallel } from "../runtime/pool.js";
 import { type Scope, withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
 import type { Operator } from "../space/operator.js";
 import { type Transposable, withTranspose } from "../space/transposable.js";
+import { pickEntries } from "../sparse/rows.js";
+import { StoredOperator } from "../sparse/stored-operator.js";
 import { Lookup } from "./lookup.js";
-import type { Overlap } from "./overlap.js";
+import { Overlap } from "./overlap.js";
+import { beside, mostGhosts, shortReach, takePowers } from "./powers.js";
 import { distinct, type Split, scramble } from "./rows.js";
+import { buildOn, joined } from "./schwarz.js";
+import { Subdomain } from "./subdomain.js";
+import { world } from "./world.js";
 
 const [FIRST, MIDDLE, LAST] = [0, 1, 2];
+
+export function caIlu(matrix: Split, { space, scope, steps = 1 }: Site, scale: number): Preconditioner {
+  const overlap = new Overlap(matrix);
+  const { depth, keyOf } = growForIlu(overlap, steps, mostGhosts(space, "powers"));
+  const domain = new Subdomain(overlap, space.run.threads, scope);
+  const keys = Float64Array.from({ length: domain.space.rows }, (_, i) => keyOf(domain.globalRow(i)));
+  const order = Int32Array.from(keys, (_, i) => i).sort((i, j) => keys[i] - keys[j]);
+  const subject = (): Subject => storedSubject(domain.space, pickEntries(domain.entries, order, order), scale, scope);
+  const factor = buildOn(domain, () => ({ space: domain.space, scope, subject: subject() }), { name: "ilu0" });
+  const local = factor && reordered(factor, order, scope);
+  const M = joined(space, domain, local, false);
+  if (steps === 1) return M;
+
+  // A rank's factor notes a shift of its diagonal. Its copies then differ from the neighbours' own rows.
+  const isShifted = world().any(domain.space.run.decisions.length > 0);
+  if (isShifted) space.run.decisions.push("ca-ilu0: a pivot failed, so each step takes its own exchanges");
+  else if (depth < steps) space.run.decisions.push(shortReach(depth));
+  const powersOn: Preconditioner["powersOn"] = (side) => {
+    const A = new StoredOperator(domain.space, domain.entries, { scale, scope });
+    const reach = { domain, depth, local: beside(A, local ?? A, side) };
+    return (recurrence, V) => {
+      takePowers(reach, recurrence, V);
+      space.run.products += recurrence.length;
+      return true;
+    };
+  };
+  return isShifted ? M : Object.assign(M, { powersOn });
+}
 
 /**
  * Grows the overlap to all that `steps` steps read, or as many as `most` ghosts allow, but at least one. Returns that
@@ -63,7 +100,7 @@ function alternatingKeys({ block, rows, coupling }: Split, layers: number): Floa
 }
 
 /** `inner` works on the rows in `order`. */
-export function reordered(inner: Transposable, order: Int32Array, scope: Scope): Transposable {
+function reordered(inner: Transposable, order: Int32Array, scope: Scope): Transposable {
   const { space } = inner;
   const position = new Int32Array(order.length);
   for (let i = 0; i < order.length; i++) position[order[i]] = i;

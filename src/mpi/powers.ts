@@ -4,7 +4,7 @@
 import { matrixPowers } from "../krylov/matrix-powers.js";
 import { type Scope, withScope } from "../runtime/scope.js";
 import type { Block } from "../space/block.js";
-import { applyStep, type Operator, type RecurrenceStep } from "../space/operator.js";
+import { applyStep, compose, type Operator, type RecurrenceStep } from "../space/operator.js";
 import type { Space } from "../space/space.js";
 import { StoredOperator } from "../sparse/stored-operator.js";
 import { Overlap } from "./overlap.js";
@@ -116,4 +116,9 @@ export class Reaches {
 
 export function shortReach(depth: number): string {
   return `One exchange serves ${depth === 1 ? "one step" : `${depth} steps`}: more would reach too many of the other ranks' rows`;
+}
+
+/** A with a preconditioner on one side. */
+export function beside(A: Operator, M: Operator, side: "left" | "right"): Operator {
+  return side === "left" ? compose(M, A) : compose(A, M);
 }

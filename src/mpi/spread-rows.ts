@@ -12,9 +12,10 @@ import type { Spread } from "../sparse/spread.js";
 import { addMatrices, diagonalMatrix } from "../sparse/sum.js";
 import { findAsymmetry, isExactlySymmetric, ROUNDING } from "../sparse/symmetry.js";
 import type { Layout } from "./layout.js";
+import { precondition } from "./precondition.js";
 import { halfProduct, type ProductOptions, rowProduct } from "./product.js";
 import { assemble, type Coupling, eachEntry, type Rows, splitRows } from "./rows.js";
-import { type Choice, schwarz } from "./schwarz.js";
+import type { Choice } from "./schwarz.js";
 import { world } from "./world.js";
 
 /** What the solvers see of a distributed matrix. */
@@ -59,7 +60,7 @@ export class SpreadRows implements Spread, Rows {
   }
 
   precondition(site: object, scale: number, choice: object): Transposable {
-    return schwarz(this, site as Site, scale, choice as Choice);
+    return precondition(this, site as Site, scale, choice as Choice);
   }
 
   /** The hashes of `isExactlySymmetric`, summed over the ranks in parts that doubles hold exactly. */

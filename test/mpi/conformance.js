@@ -156,6 +156,15 @@ for (const [option, method, whole, A] of [
       await checkSolution(whole, A, { method, preconditioner: "none", [option]: choice });
   };
 }
+cases["s preconditioned steps at a time"] = async () => {
+  const method = "s-step-gmres";
+  await checkSolution(cube.A, Gapped, { method, preconditioner: "ca-ilu0", s: 3 });
+  await checkSolution(cube.A, Gapped, { method, preconditioner: "jacobi" });
+  // Every pivot fails, and the ranks may shift their copies differently.
+  const skew = distribute(band(20, 20, (i, j) => i - j));
+  const { decisions } = await solve(skew, partOf(skew, wave(20)), { method, preconditioner: "ca-ilu0" });
+  assert.match(decisions.join(), /each step takes its own exchanges/);
+};
 cases["solve for several sides"] = async () => {
   const sides = [1, 2].map((seed) => wave(343, seed));
   for (const method of Object.keys(LINEAR_METHODS).filter(

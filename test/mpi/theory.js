@@ -1,30 +1,27 @@
 // Runs on three ranks: what passes between them, and what sets each distributed algorithm apart.
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
 import { identity } from "../../src/dense/small.js";
 import { convectionDiffusion } from "../../src/gallery/convection.js";
 import { eigsh, SparseMatrix, solve } from "../../src/index.js";
 import { matrixPowers } from "../../src/krylov/matrix-powers.js";
 import { solveSmall } from "../../src/linear/small-systems.js";
 import { growForIlu } from "../../src/mpi/ca-ilu.js";
-import { DistributedMatrix, gallery, qr, readMatrix, readVectors, writeVectors } from "../../src/mpi/index.js";
-import { Layout } from "../../src/mpi/layout.js";
+import { gallery, qr } from "../../src/mpi/index.js";
 import { Overlap } from "../../src/mpi/overlap.js";
 import { world } from "../../src/mpi/world.js";
-import { readMatrix as readWhole, writeMatrix } from "../../src/node/index.js";
 import { arena } from "../../src/runtime/arena.js";
 import { Run } from "../../src/runtime/run.js";
 import { compose } from "../../src/space/operator.js";
 import { Space } from "../../src/space/space.js";
 import { entryAt } from "../../src/sparse/csr.js";
-import { assertClose, distribute, gather, partOf, rank, runCases, size, sum, times, wave } from "./support.js";
+import { cases as dataCases } from "./data.js";
+import { assertClose, distribute, partOf, rank, runCases, size, sum, wave } from "./support.js";
 import { watchTraffic } from "./traffic.js";
 
 const traffic = watchTraffic();
 const { A } = gallery("laplace:30x60");
 const b = partOf(A, wave(A.rows));
 const neighbours = Number(rank > 0) + Number(rank < size - 1);
-const folder = process.env.RITZ_TEST_FOLDER;
 
 /** What is counted between each progress report and the next. */
 async function perIteration(call) {
@@ -81,8 +78,8 @@ for (const [preconditioner, side, basis] of [
   };
 }
 
-cases["the powers of a preconditioned matrix are those of single steps"] = () => {
-  const whole = convectionDiffusion([30, 60], { peclet: 0.2 }).A;
+/** Ten steps by the kernel, three to an exchange, against ten single ones. */
+function assertSamePowers(whole) {
   const [{ spread }, run] = [distribute(whole), new Run(1, 0)];
   const space = new Space(run, spread.rows.rows, spread.rows);
   const operator = spread.operator(space, space, { scale: 0.25, scope: run.scope, counted: false });
@@ -99,7 +96,26 @@ cases["the powers of a preconditioned matrix are those of single steps"] = () =>
     matrixPowers(both, steps, W);
     assertClose(V.entries(10), W.entries(10), 1e-12 * space.largest(W.entries(10)));
   }
-  // On a grid, a step passes through two lines of 30 rows. A rank's natural order would reach all before it.
+}
+
+cases["the powers of a preconditioned matrix are those of single steps"] = () => {
+  const n = 900;
+  const i = Array.from({ length: 4 * n }, (_, t) => t >> 2);
+  const j = i.map((row, t) => (t % 4 === 0 ? row : Math.abs(row + Math.round(9 * Math.sin(t * t))) % n));
+  assertSamePowers(
+    SparseMatrix.fromTriplets(
+      n,
+      n,
+      i,
+      j,
+      i.map((_, t) => (t % 4 === 0 ? 4 : -1)),
+    ),
+  );
+  assertSamePowers(convectionDiffusion([30, 60], { peclet: 0.2 }).A);
+};
+
+cases["a step of CA-ILU(0) reads two more lines of a grid"] = () => {
+  const { spread } = A;
   const overlap = new Overlap(spread);
   assert.equal(growForIlu(overlap, 3, Infinity).depth, 3);
   assert.equal(overlap.layers.flatMap(({ rows }) => [...rows]).length, 30 * (2 * 3 + 1) * neighbours);
@@ -188,174 +204,6 @@ cases["CA-ILU(0) is an ILU(0) of the whole matrix, with one exchange"] = () => {
   assert.ok(defectOf(whole, "ilu0").defect > 0.5);
 };
 
-function assertSame(distributed, whole) {
-  const [x, y] = [wave(whole.cols), new Float64Array(distributed.localRows)];
-  distributed.apply(x.slice(distributed.firstCol, distributed.firstCol + distributed.localCols), y);
-  assertClose(gather(y), times(whole, x), 1e-13);
-}
-
-/** Rank 0 writes the file, and the others wait for it. */
-async function fileOf(name, write) {
-  if (rank === 0) await write(`${folder}/${name}`);
-  sum([0]);
-  return `${folder}/${name}`;
-}
-
-cases["each rank reads its part of a file"] = async () => {
-  for (const peclet of [0, 0.3]) {
-    const whole = convectionDiffusion([9, 11], { peclet }).A;
-    assertSame(await readMatrix(await fileOf(`${peclet}.mtx`, (path) => writeMatrix(path, whole))), whole);
-    assertSame(gallery(`convection:9x11,peclet=${peclet}`).A, whole);
-    const { indptr, indices, values } = whole.toCSR();
-    const integers = Int32Array.of(
-      1211216,
-      99,
-      99,
-      values.length,
-      ...indptr.subarray(1).map((end, i) => end - indptr[i]),
-      ...indices,
-    );
-    const bytes = Buffer.concat([Buffer.from(integers.buffer).swap32(), Buffer.from(values.buffer).swap64()]);
-    assertSame(await readMatrix(await fileOf(`${peclet}.bin`, (path) => writeFileSync(path, bytes))), whole);
-    await assert.rejects(
-      readMatrix(await fileOf("cut.bin", (path) => writeFileSync(path, bytes.subarray(0, -8)))),
-      /cut short/,
-    );
-  }
-  const text = (body) =>
-    fileOf("small.mtx", (path) =>
-      writeFileSync(path, `%%MatrixMarket matrix coordinate real general\r\n% note\r\n${body}`),
-    );
-  assertSame(await readMatrix(await text("2 3 1\r\n2 3 5")), SparseMatrix.fromTriplets(2, 3, [1], [2], [5]));
-  await assert.rejects(readMatrix(await text("3 3 3\n1 1 1\n2 2 1\n3 4 1\n")), /small.mtx: On rank 2: line 6/);
-  await assert.rejects(readMatrix(await text("3 3 3\n1 1 1\n")), /header gives 3 entries, but the file has 1/);
-  await assert.rejects(readMatrix(`${folder}/absent.mtx`), /no such file/);
-};
-
-cases["the partitioner cuts few edges, and vectors are written in the first order"] = async () => {
-  const n = 300;
-  const path = Array.from({ length: n }, (_, i) => (i * 101) % n);
-  const edges = path.slice(1).flatMap((node, i) => [
-    [node, path[i]],
-    [path[i], node],
-  ]);
-  const whole = SparseMatrix.fromTriplets(
-    n,
-    n,
-    edges.map(([i]) => i),
-    edges.map(([, j]) => j),
-    edges.map(([i, j]) => i + j),
-  );
-  const scattered = distribute(whole);
-  const {
-    matrices: [B],
-    origin,
-  } = DistributedMatrix.partition(scattered);
-  const ghosts = (matrix) => sum([matrix.spread.coupling.ghosts.length])[0];
-  assert.ok(ghosts(scattered) > 200 && ghosts(B) <= 12, `${ghosts(scattered)} and ${ghosts(B)}`);
-  const x = wave(n).map((entry) => entry * 1e-100);
-  const [own, y] = [Float64Array.from(origin, (row) => x[row]), new Float64Array(B.localRows)];
-  B.apply(own, y);
-  for (const name of ["vectors.npy", "vectors.mtx"]) {
-    await writeVectors(`${folder}/${name}`, [own, y], origin);
-    const written = await readWhole(`${folder}/${name}`);
-    assert.deepEqual(times(written, [1, 0]), x);
-    assertClose(times(written, [0, 1]), times(whole, x), 1e-112);
-    assert.deepEqual(await readVectors(`${folder}/${name}`, origin), [own, y]);
-  }
-  await assert.rejects(
-    writeVectors(
-      `${folder}/twice.npy`,
-      [own],
-      origin.map(() => 0),
-    ),
-    /every row once/,
-  );
-};
-
-cases["the partitioner balances any graph, and gathers only a small one"] = () => {
-  const [side, n] = [50, 2500];
-  const graphs = {
-    // Three strips cut 2·side edges.
-    grid: [(i) => [i % side > 0 ? i - 1 : i, i >= side ? i - side : i], 3 * side],
-    star: [() => [0], n],
-    "lone nodes": [(i) => [i], 0],
-    triangles: [(i) => [i - (i % 3), i - Number(i % 3 > 0)], 6],
-  };
-  const evenly = Layout.of;
-  for (const [name, [neighboursOf, mostCut]] of Object.entries(graphs)) {
-    const nodes = Array.from({ length: n }, (_, i) => i).filter((i) => i % size === rank);
-    const edges = nodes.flatMap((i) => neighboursOf(i).map((j) => [i, j].map((node) => (node * 1013) % n)));
-    const A = DistributedMatrix.fromTriplets(
-      n,
-      n,
-      ...[0, 1].map((k) => edges.map((edge) => edge[k])),
-      edges.map(() => 1),
-    );
-    let most = 0;
-    Layout.of = (rows) => {
-      most = Math.max(most, rows);
-      return evenly(rows);
-    };
-    const [B] = DistributedMatrix.partition(A).matrices;
-    Layout.of = evenly;
-    const [cut] = sum([B.spread.coupling.entries.indices.length]);
-    assert.ok(cut <= mostCut && B.localRows <= (1.04 * n) / size, `${name}: ${cut} edges, ${B.localRows} rows`);
-    assert.ok(most < n / 2, `${name}: a rank held ${most} nodes`);
-  }
-};
-
-cases["each rank reads its rows of vectors"] = async () => {
-  const [n, first, rows] = [11, [0, 4, 4][rank], [4, 0, 7][rank]];
-  const columns = [1, 2].map((j) => Float64Array.from({ length: n }, (_, i) => j * 100 + i));
-  const [stacked, interleaved] = [columns.flatMap((x) => [...x]), [...columns[0]].flatMap((x) => [x, x + 100])];
-  const npy = (type, order, shape, data) => {
-    const header = `{'descr': '<${type}', 'fortran_order': ${order}, 'shape': (${shape})}`;
-    return Buffer.concat([
-      Buffer.from(`\x93NUMPY\x01\0${String.fromCharCode(header.length)}\0${header}`, "latin1"),
-      Buffer.from(data.buffer),
-    ]);
-  };
-  const files = [
-    [2, npy("f4", "False", "11, 2", Float32Array.from(interleaved))],
-    [2, npy("i4", "False", "2, 11", Int32Array.from(stacked))],
-    [1, npy("f8", "False", "11,", columns[0])],
-    [2, `%%MatrixMarket matrix array real general\n2 11\n${interleaved.join("\n")}`],
-    [
-      1,
-      Buffer.concat([
-        Buffer.from(Int32Array.of(1211214, n).buffer).swap32(),
-        Buffer.from(columns[0].slice().buffer).swap64(),
-      ]),
-    ],
-  ];
-  const read = async (content, length = rows) =>
-    readVectors(await fileOf("given", (path) => writeFileSync(path, content)), length);
-  for (const [count, content] of files)
-    assert.deepEqual(
-      await read(content),
-      columns.slice(0, count).map((x) => x.slice(first, first + rows)),
-    );
-  await assert.rejects(read(files[0][1], 3), /11×2, but the vectors must have 9/);
-  await assert.rejects(read(files[0][1].subarray(0, -4)), /On rank 2: the file is cut short/);
-  await assert.rejects(read("1,2,3"), /ritz convert writes .npy/);
-};
-
-cases["a long exchange does not grow the arena"] = () => {
-  const lengthOf = (from, to) => (from === 0 ? 2 ** 18 * to : from + to);
-  const parcels = [0, 1, 2].map((to) => new Float64Array(lengthOf(rank, to)).map((_, i) => i + to));
-  const [memory, { allocate, used }] = [arena(), arena()];
-  let most = 0;
-  memory.allocate = (...request) => {
-    most = Math.max(most, memory.used + request[0] - used);
-    return allocate.apply(memory, request);
-  };
-  for (const [from, parcel] of world().exchange(parcels).entries())
-    assert.ok(parcel.length === lengthOf(from, rank) && parcel.every((entry, i) => entry === i + rank));
-  memory.allocate = allocate;
-  assert.ok(most < 2 ** 21, String(most));
-};
-
 cases["a throw leaves no message on its way"] = () => {
   const [before, run] = [arena().used, new Run(1, 0)];
   const space = new Space(run, A.localRows, A.spread.rows);
@@ -369,4 +217,14 @@ cases["a throw leaves no message on its way"] = () => {
   assert.equal(arena().used, before);
 };
 
-await runCases(cases);
+cases["messages lie past 2 GiB of the arena"] = async () => {
+  const options = { method: "cg-pipelined", preconditioner: { name: "jacobi" }, tol: 1e-2 };
+  const { x } = await solve(A, b, options);
+  // Whatever gaps there are below go first.
+  const filler = [arena().allocate(2 ** 31, "A test")];
+  while (filler.at(-1) < 2 ** 31) filler.push(arena().allocate(64, "A test"));
+  assert.deepEqual((await solve(A, b, options)).x, x);
+  for (const pointer of filler) arena().free(pointer);
+};
+
+await runCases({ ...cases, ...dataCases });

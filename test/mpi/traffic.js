@@ -3,7 +3,7 @@ import { world } from "../../src/mpi/world.js";
 
 /**
  * Returns the counts, and a `delay` in milliseconds that may be set. A delayed message or sum is not complete until that
- * long after it was started, so work in between hides it, as on a network.
+ * long after it was started, so work in between hides it, as on a network. An all-to-all counts as a sum.
  */
 export function watchTraffic() {
   const { library } = world();
@@ -23,6 +23,11 @@ export function watchTraffic() {
       traffic.hiddenSums++;
       started.set(request, { at: performance.now() });
       real.startSum(pointer, count, request);
+    },
+    allToAll(...args) {
+      traffic.sums++;
+      real.allToAll(...args);
+      hold(performance.now());
     },
     send(...args) {
       traffic.messages++;
