@@ -1,5 +1,5 @@
 import { ByteSource, hasMark } from "../io/bytes/byte-source.js";
-import { numbersOf } from "../io/bytes/numbers.js";
+import { doublesOf, numbersOf } from "../io/bytes/numbers.js";
 import { entriesOf, NPY_MARK, readNpyHeader } from "../io/formats/npy.js";
 import { petscObjectAt } from "../io/formats/petsc.js";
 import { InputError } from "../runtime/errors.js";
@@ -59,8 +59,8 @@ function ownRows({ rows, cols, isByRows, read }: Table, layout: Layout): Float64
   if (rows !== dimension && cols !== dimension)
     throw new InputError(`it is ${rows}×${cols}, but the vectors must have ${dimension} entries`);
   const count = (rows * cols) / dimension;
-  if (isByRows !== (rows === dimension))
-    return Array.from({ length: count }, (_, j) => new Float64Array(read(j * dimension + firstRow, length)));
+  if (count === 1 || isByRows !== (rows === dimension))
+    return Array.from({ length: count }, (_, j) => doublesOf(read(j * dimension + firstRow, length)));
   const interleaved = read(firstRow * count, length * count);
   return Array.from({ length: count }, (_, j) => new Float64Array(length).map((_, i) => interleaved[i * count + j]));
 }

@@ -1,8 +1,9 @@
 // Runs on three ranks, for theory.js: files, the partitioner and long exchanges, in which no rank may hold the whole.
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
+import { closeSync, openSync, writeFileSync, writeSync } from "node:fs";
 import { convectionDiffusion } from "../../src/gallery/convection.js";
 import { SparseMatrix } from "../../src/index.js";
+import { withFile } from "../../src/mpi/file.js";
 import { DistributedMatrix, gallery, readMatrix, readVectors, writeVectors } from "../../src/mpi/index.js";
 import { Layout } from "../../src/mpi/layout.js";
 import { world } from "../../src/mpi/world.js";
@@ -164,6 +165,15 @@ cases["each rank reads its rows of vectors"] = async () => {
   await assert.rejects(read(files[0][1], 3), /11×2, but the vectors must have 9/);
   await assert.rejects(read(files[0][1].subarray(0, -4)), /On rank 2: the file is cut short/);
   await assert.rejects(read("1,2,3"), /ritz convert writes .npy/);
+};
+
+cases["a file is read past 4 GiB"] = async () => {
+  const path = await fileOf("holes", (path) => {
+    const file = openSync(path, "w");
+    writeSync(file, "end", 2 ** 32 + 5);
+    closeSync(file);
+  });
+  assert.deepEqual(await withFile(path, async (file) => [...file.read(2 ** 32 + 4, 2)]), [0, "e".charCodeAt(0)]);
 };
 
 cases["a long exchange does not grow the arena"] = () => {

@@ -53,7 +53,7 @@ test("a short set conforms under MPICH", (context) => {
 });
 
 test("messages and sums match the theory, and files are shared out", (context) => {
-  expect(linesOf(run(context, 3, [script("theory")]))).toHaveLength(22);
+  expect(linesOf(run(context, 3, [script("theory")]))).toHaveLength(23);
 });
 
 test.for([
