@@ -1,6 +1,6 @@
 // The coarse space of smoothed aggregation, for a matrix with a unit diagonal.
-import type { Csr } from "../sparse/csr.js";
-import { accumulate } from "../sparse/csr.js";
+import type { Scope } from "../runtime/scope.js";
+import { accumulate, type Csr } from "../sparse/csr.js";
 import { RowWriter } from "../sparse/rows.js";
 
 export interface Aggregates {
@@ -21,7 +21,12 @@ export interface Tentative {
  * The diagonal and the entries of at least `threshold` times their row's and column's largest. The rest are moved to the
  * diagonal so that the product with `vector` stays.
  */
-export function strongPart({ rows, cols, indptr, indices, values }: Csr, threshold: number, vector: Float64Array): Csr {
+export function strongPart(
+  { rows, cols, indptr, indices, values }: Csr,
+  threshold: number,
+  vector: Float64Array,
+  home: Scope | undefined,
+): Csr {
   const roots = new Float64Array(rows);
   for (let row = 0; row < rows; row++) {
     let largest = 0;
@@ -29,7 +34,7 @@ export function strongPart({ rows, cols, indptr, indices, values }: Csr, thresho
       if (indices[p] !== row) largest = Math.max(largest, Math.abs(values[p]));
     roots[row] = Math.sqrt(threshold * largest);
   }
-  const writer = new RowWriter(rows, indices.length + rows);
+  const writer = new RowWriter(rows, indices.length + rows, home);
   for (let row = 0; row < rows; row++) {
     let diagonal = 0;
     let moved = 0;
@@ -68,7 +73,11 @@ export function aggregate({ rows, indptr, indices, values }: Csr): Aggregates {
 }
 
 /** Orthonormalizes the vectors on each aggregate, leaving out those that depend on the others there. */
-export function tentativeProlongator({ count, of }: Aggregates, vectors: readonly Float64Array[]): Tentative {
+export function tentativeProlongator(
+  { count, of }: Aggregates,
+  vectors: readonly Float64Array[],
+  home: Scope | undefined,
+): Tentative {
   const { starts, members } = listMembers(count, of);
   const Q = vectors.map((vector) => vector.slice());
   const nearNull = vectors.map(() => new Float64Array(count * vectors.length));
@@ -97,7 +106,7 @@ export function tentativeProlongator({ count, of }: Aggregates, vectors: readonl
     firstColumn[group + 1] = first + rank;
   }
 
-  const [cols, writer] = [firstColumn[count], new RowWriter(of.length, of.length * Q.length)];
+  const [cols, writer] = [firstColumn[count], new RowWriter(of.length, of.length * Q.length, home)];
   for (let row = 0; row < of.length; row++) {
     const group = of[row];
     for (let i = 0; group >= 0 && i < firstColumn[group + 1] - firstColumn[group]; i++)

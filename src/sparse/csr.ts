@@ -1,3 +1,6 @@
+import type { Scope } from "../runtime/scope.js";
+import { newEntries } from "./resident.js";
+
 /** Compressed rows with sorted, distinct column indices. */
 export interface Csr {
   rows: number;
@@ -116,30 +119,24 @@ function sortLongRow(indices: Int32Array, values: Float64Array): void {
 }
 
 /** The plain transpose: a complex matrix is not conjugated. */
-export function transpose({ rows, cols, indptr, indices, values, imag }: Csr): Csr {
+export function transpose({ rows, cols, indptr, indices, values, imag }: Csr, home?: Scope): Csr {
   if (imag) {
     const pattern = { rows, cols, indptr, indices };
     return { ...transpose({ ...pattern, values }), imag: transpose({ ...pattern, values: imag }).values };
   }
   const count = indptr[rows];
-  const result = {
-    rows: cols,
-    cols: rows,
-    indptr: new Int32Array(cols + 1),
-    indices: new Int32Array(count),
-    values: new Float64Array(count),
-  };
-  for (let p = 0; p < count; p++) result.indptr[indices[p] + 1]++;
-  accumulate(result.indptr);
-  const next = result.indptr.slice(0, cols);
+  const [starts, [rowsOf, moved]] = [new Int32Array(cols + 1), newEntries(count, home)];
+  for (let p = 0; p < count; p++) starts[indices[p] + 1]++;
+  accumulate(starts);
+  const next = starts.slice(0, cols);
   for (let row = 0; row < rows; row++) {
-    for (let p = indptr[row]; p < indptr[row + 1]; p++) {
+    for (let p = indptr[row], end = indptr[row + 1]; p < end; p++) {
       const place = next[indices[p]]++;
-      result.indices[place] = row;
-      result.values[place] = values[p];
+      rowsOf[place] = row;
+      moved[place] = values[p];
     }
   }
-  return result;
+  return { rows: cols, cols: rows, indptr: starts, indices: rowsOf, values: moved };
 }
 
 /** Entry (row, col), which is zero when it is not stored. */

@@ -1,6 +1,7 @@
 import { parallel } from "../runtime/pool.js";
 import { type Scope, withScope } from "../runtime/scope.js";
 import type { Csr } from "./csr.js";
+import { pointerTo } from "./resident.js";
 import { RowWriter } from "./rows.js";
 
 /** A chunk takes as many rows as are sure to fit in this many entries, and a few chunks run at once. */
@@ -9,8 +10,8 @@ const CHUNKS_AT_ONCE = 8;
 const ROWS_PER_BOUND_CHUNK = 16_384;
 const PURPOSE = "A product of sparse matrices";
 
-/** A·B. Its rows are not sorted, which a transposition or `canonicalize` mends. */
-export function multiplySparse(A: Csr, B: Csr, threads: number): Csr {
+/** A·B. Its rows are not sorted, which a transposition or `canonicalize` mends. With a `home`, it lies in the arena. */
+export function multiplySparse(A: Csr, B: Csr, threads: number, home?: Scope): Csr {
   return withScope((scope) => {
     const { rows } = A;
     const [a, b] = [storeParts(A, scope), storeParts(B, scope)];
@@ -34,7 +35,7 @@ export function multiplySparse(A: Csr, B: Csr, threads: number): Csr {
     const [indices, values] = [scope.i32(lanes * room, PURPOSE), scope.f64(lanes * room, PURPOSE)];
     const [table, places] = [scope.store(firstRows, PURPOSE), scope.allocate(4 * lanes * B.cols, PURPOSE)];
 
-    const writer = new RowWriter(rows, Math.min(total, 4 * (A.indices.length + B.indices.length)));
+    const writer = new RowWriter(rows, Math.min(total, 4 * (A.indices.length + B.indices.length)), home);
     for (let first = 0; first < firstRows.length - 1; first += lanes) {
       const chunks = Math.min(lanes, firstRows.length - 1 - first);
       const output = [lengths.byteOffset, indices.byteOffset, values.byteOffset] as const;
@@ -62,7 +63,7 @@ export function multiplySparse(A: Csr, B: Csr, threads: number): Csr {
 /** The pointers of the row starts, the indices and the values. */
 function storeParts({ indptr, indices, values }: Csr, scope: Scope): Int32Array {
   const pointers = scope.i32(3, PURPOSE);
-  pointers.set([indptr, indices, values].map((part) => scope.store(part, PURPOSE)));
+  pointers.set([indptr, indices, values].map((part) => pointerTo(part, scope)));
   return pointers;
 }
 

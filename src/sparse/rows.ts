@@ -1,11 +1,13 @@
 // Matrices made row by row, or from another's entries.
-import { formatBytes } from "../runtime/arena.js";
+import { arena, formatBytes } from "../runtime/arena.js";
 import { OutOfMemory } from "../runtime/errors.js";
 import { onHugePages } from "../runtime/huge-pages.js";
 import { kernels } from "../runtime/kernels.js";
+import type { Scope } from "../runtime/scope.js";
 import { withScope } from "../runtime/scope.js";
 import { type Csr, canonicalize } from "./csr.js";
 import { everyPiece } from "./pieces.js";
+import { newEntries } from "./resident.js";
 
 /** More entries than this would not fit in the arena. */
 const MOST_ENTRIES = 2 ** 28;
@@ -17,11 +19,13 @@ export class RowWriter {
   values: Float64Array;
   count = 0;
   private rows = 0;
+  private readonly home: Scope | undefined;
 
-  constructor(rows: number, expected: number) {
+  /** With a `home`, the entries lie in the arena. */
+  constructor(rows: number, expected: number, home?: Scope) {
     this.indptr = new Int32Array(rows + 1);
-    this.indices = onHugePages(new Int32Array(Math.ceil(expected) + 16));
-    this.values = onHugePages(new Float64Array(this.indices.length));
+    this.home = home;
+    [this.indices, this.values] = newEntries(Math.ceil(expected) + 16, home);
   }
 
   add(col: number, value: number): void {
@@ -37,10 +41,10 @@ export class RowWriter {
     if (count + more > MOST_ENTRIES) {
       throw new OutOfMemory(`A sparse factor needs over ${formatBytes(12 * count)}, more than the arena holds`);
     }
-    this.indices = onHugePages(new Int32Array(Math.min(MOST_ENTRIES, 2 * count + more)));
-    this.values = onHugePages(new Float64Array(this.indices.length));
+    [this.indices, this.values] = newEntries(Math.min(MOST_ENTRIES, 2 * count + more), this.home);
     this.indices.set(indices.subarray(0, count));
     this.values.set(values.subarray(0, count));
+    for (const old of [indices, values]) this.home?.free(old.byteOffset);
   }
 
   endRow(): void {
@@ -62,7 +66,9 @@ export class RowWriter {
 
   /** The rows with their entries in the order given. */
   finish(cols: number): Csr {
-    const { rows, indptr, count } = this;
+    const { rows, indptr, count, home } = this;
+    for (const part of home ? [this.indices, this.values] : [])
+      arena().shrink(part.byteOffset, count * part.BYTES_PER_ELEMENT);
     return { rows, cols, indptr, indices: this.indices.subarray(0, count), values: this.values.subarray(0, count) };
   }
 }
@@ -90,10 +96,14 @@ export function rowSizes({ rows, indptr, values }: Csr): Float64Array {
   return sizes;
 }
 
-/** diag(left)·matrix·diag(right), where a missing side is the identity. The pattern is shared. */
-export function scaleEntries(matrix: Csr, left: Float64Array | undefined, right: Float64Array | undefined): Csr {
+/** diag(left)·matrix·diag(right), where a missing side is the identity. The pattern is shared, and `scaled` may be its own values. */
+export function scaleEntries(
+  matrix: Csr,
+  left: Float64Array | undefined,
+  right: Float64Array | undefined,
+  scaled: Float64Array = onHugePages(new Float64Array(matrix.values.length)),
+): Csr {
   const { rows, indptr, indices, values } = matrix;
-  const scaled = onHugePages(new Float64Array(values.length));
   for (let row = 0; row < rows; row++) {
     const factor = left ? left[row] : 1;
     for (let p = indptr[row]; p < indptr[row + 1]; p++)
