@@ -3,6 +3,8 @@ import { describe, expect, test } from "vitest";
 import { ConvergenceError, InputError, qr } from "../../src/index.js";
 import { QR_METHODS } from "../../src/ortho/qr/table.js";
 import { arena } from "../../src/runtime/arena.js";
+import { kernels } from "../../src/runtime/kernels.js";
+import { withScope } from "../../src/runtime/scope.js";
 import {
   dense,
   expectBand,
@@ -180,4 +182,19 @@ test("bad input is refused, and the arena is left as it was", async () => {
   await expect(qr(random(3, 2), { sketch: "gaussian" })).rejects.toThrow(/"rand-cholqr"/);
   await expect(qr(random(3, 2), { signal: AbortSignal.abort() })).rejects.toMatchObject({ reason: "aborted" });
   expect(arena().used).toBe(used);
+});
+
+test("the sketch's normal numbers are Box and Muller's", () => {
+  const draws = [2 ** -52, 1 - 2 ** -52, -1 + 2 ** -52, -1 + 2 ** -52, 0.5, 0.3, -0.251, -0.7, 0.01, 0.999];
+  withScope((scope) => {
+    const x = scope.f64(draws.length, "Draws");
+    x.set(draws);
+    kernels().makeNormal(x.length, x.byteOffset);
+    const expected = draws.map((_, i) => {
+      const [u, angle] = [draws[i & ~1], (Math.PI / 2) * draws[i | 1]];
+      return Math.sign(u) * Math.sqrt(-2 * Math.log(Math.abs(u))) * (i % 2 ? Math.cos(angle) : Math.sin(angle));
+    });
+    // The cosine comes from the sine, which halves its digits near zero.
+    for (const [i, value] of expected.entries()) expect(x[i]).toBeCloseTo(value, i === 1 ? 4 : 7);
+  });
 });

@@ -1,3 +1,4 @@
+// Some inner loops are exported only so that they are not inlined: V8 optimizes a function between its calls.
 export * from "./bidiagonal";
 export * from "./double-double";
 export * from "./factorizations";

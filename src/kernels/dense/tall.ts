@@ -84,9 +84,27 @@ export function gaussianSketchChunk(
 /** Box and Muller's transform, on pairs uniform in (−1, 1). */
 export function makeNormal(count: i32, x: usize): void {
   for (let i = 0; i < count; i += 2) {
-    const radius = copysign(sqrt(-2 * Math.log(abs(getF64(x, i)))), getF64(x, i));
-    const sine = Math.sin((Math.PI / 2) * getF64(x, i + 1));
+    const radius = copysign(sqrt(-2 * logarithm(abs(getF64(x, i)))), getF64(x, i));
+    const sine = sineOf((Math.PI / 2) * getF64(x, i + 1));
     setF64(x, i, radius * sine);
     setF64(x, i + 1, radius * sqrt(1 - sine * sine));
   }
+}
+
+// The library's logarithm and sine would add kilobytes of tables to every page, and a sketch needs only eight digits.
+function logarithm(x: f64): f64 {
+  const exponent = <i32>(reinterpret<u64>(x) >> 52) - 1023;
+  const mantissa = x * reinterpret<f64>((<u64>(1023 - exponent)) << 52);
+  // The series is taken about 2, so that the result stays negative as x nears one.
+  const ratio = (mantissa - 2) / (mantissa + 2);
+  let sum: f64 = 0;
+  for (let k: f64 = 15; k > 0; k -= 2) sum = 1 / k + ratio * ratio * sum;
+  return <f64>(exponent + 1) * Math.LN2 + 2 * ratio * sum;
+}
+
+/** For an angle of at most π/2. */
+function sineOf(angle: f64): f64 {
+  let sum: f64 = 1;
+  for (let k: f64 = 14; k > 0; k -= 2) sum = 1 - (sum * angle * angle) / (k * (k + 1));
+  return angle * sum;
 }
