@@ -24,8 +24,8 @@ const ROWS_WORTH_MULTIGRID = 20_000;
 const CHEAP_FLOPS_PER_ENTRY = { symmetric: 40_000, general: 2000 };
 
 const PRODUCTS_WORTH_A_SETUP = 600;
-/** A product in float32, with no other pass beside it, costs about this share of an iteration. */
-const SINGLE_SHARE = 0.25;
+/** What an iteration of conjugate gradients reads and writes beside its product, in vectors. */
+const PASSES_PER_ITERATION = 10;
 const ROWS_WORTH_AN_OPENING = 50_000;
 
 const isDefinite = (findings: ReadonlySet<Finding>): boolean => !findings.has("indefinite");
@@ -54,7 +54,8 @@ function opening(matrix: Coefficients, columns: number, scope: Scope): Plan | un
   if (!stored || space !== domain || space.rows < ROWS_WORTH_AN_OPENING || !seemsSymmetric(operator)) return undefined;
   const built = unlessFull(() => singlePolynomial({ space, scope, subject: matrix }));
   if (!built) return diagonalRange(matrix)[0] > 0 ? firstConjugate(matrix, columns) : undefined;
-  const patience = PRODUCTS_WORTH_A_SETUP / (SINGLE_SHARE * built.degree * Math.sqrt(columns));
+  const plain = operator.cost + PASSES_PER_ITERATION * space.rows;
+  const patience = (PRODUCTS_WORTH_A_SETUP * plain) / (built.cost * Math.sqrt(columns));
   return { method: "cg", preconditioner: "polynomial", built, patience };
 }
 

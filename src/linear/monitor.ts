@@ -127,7 +127,9 @@ export class Monitor {
     }
     if (steps < Math.min(JUDGED_FROM, (watch.patience ?? Number.POSITIVE_INFINITY) / 4)) return false;
     const rate = (distances[steps >> 1] - best) / (steps / 2);
-    const patience = watch.patience ?? (steps > plateau ? HOPELESS * watch.mostSteps : Number.POSITIVE_INFINITY);
+    const limit = steps > plateau ? HOPELESS * watch.mostSteps : Number.POSITIVE_INFINITY;
+    // A rate that keeps slowing always promises an end soon, so the steps already spent count against it.
+    const patience = watch.patience ? Math.max(watch.patience / 8, watch.patience - steps) : limit;
     return best > rate * patience && this.fail("stagnation", "The residual stagnated, or fell too slowly", "slow");
   }
 }

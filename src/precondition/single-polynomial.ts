@@ -22,7 +22,7 @@ const CONDITION_WORTH_A_POLYNOMIAL = 25;
 const TIGHT_BOUND = 2.2;
 
 /** There is none unless the storage and the diagonal allow it, and the constant vector shows A to be ill conditioned. */
-export function singlePolynomial(site: Site): (Preconditioner & { degree: number }) | undefined {
+export function singlePolynomial(site: Site): Preconditioner | undefined {
   const { space, scope, subject } = site;
   const A = subject.operator;
   const narrow = A instanceof StoredOperator ? narrowed(A, scope) : undefined;
@@ -34,7 +34,7 @@ export function singlePolynomial(site: Site): (Preconditioner & { degree: number
     for (let j = 0; j < X.cols; j++) applySteps(space, narrow.table, steps, X.column(j), Y.column(j));
     space.run.products += degree * X.cols;
   };
-  return withTranspose({ space, cost: (degree * A.cost) / 2, apply, degree });
+  return withTranspose({ space, cost: (degree * A.cost) / 2, apply });
 }
 
 /** D⁻¹·A in float32, with the largest row sum of its magnitudes and the mean of its row sums. */
