@@ -1,5 +1,16 @@
-import { solve } from "../../src/index.js";
-import { atMost, denseTimes, differentialTest, inForm, SCALES } from "../support/differential.js";
+import { expect } from "vitest";
+import { ConvergenceError, SparseMatrix, solve } from "../../src/index.js";
+import {
+  atMost,
+  denseTimes,
+  differentialTest,
+  drawSpectrum,
+  inForm,
+  PATTERNS,
+  SCALES,
+  SPECTRA,
+  withSpectrum,
+} from "../support/differential.js";
 import { leastSquares, singularValues } from "../support/lapack.js";
 import { norm } from "../support/matrices.js";
 import { randomVector } from "../support/random.js";
@@ -35,7 +46,7 @@ function checkSolution(A, b, x, reported, { tol, criterion }, isShortest) {
   if (isShortest) atMost("The distance from LAPACK's solution", norm(error), (allowed + slack) / least);
 }
 
-differentialTest("solve", 200, [], (dice) => {
+function ordinaryProblem(dice) {
   const { A, sides, kind, form, condition, options, extra } = randomSystem(dice);
   const [scale, unit] = [dice.pick(...SCALES), dice.pick(1, 1, 1e-90, 1e90)];
   const more = {
@@ -62,4 +73,85 @@ differentialTest("solve", 200, [], (dice) => {
       }
     },
   };
-});
+}
+
+/** Nearly singular, or with rows and columns of very different sizes. Only a backward error can be asked for. */
+function stiffProblem(dice) {
+  const { pick, integer, random } = dice;
+  const [n, isSymmetric, condition] = [integer(2, 50), random() < 0.5, 10 ** (6 + 8 * random())];
+  const values = drawSpectrum(dice, pick(...SPECTRA), n, condition);
+  const signed = random() < 0.3 ? values.map((value) => pick(value, -value)) : values;
+  const B = withSpectrum(dice, n, n, signed, pick(...PATTERNS), isSymmetric);
+  const spread = pick(0, 0, 4);
+  const [left, right] = [0, 1].map(() => randomVector(n, random).map((power) => 10 ** (spread * power)));
+  const factor = (at) => left[at % n] * (isSymmetric ? left : right)[Math.floor(at / n)];
+  const A = { ...B, data: B.data.map((entry, at) => entry * factor(at)) };
+  const criterion = pick("residual", "normwise");
+  const b = criterion === "residual" ? denseTimes(A, randomVector(n, random)) : randomVector(n, random);
+  const [scale, options] = [
+    pick(...SCALES),
+    { method: pick("auto", "auto", "direct"), tol: 1e-8, criterion, threads: 1 },
+  ];
+  return {
+    label: `stiff, order ${n}, symmetric: ${isSymmetric}, κ ${condition.toExponential(0)}, spread ${spread}, ${JSON.stringify(options)}`,
+    run: () => solve(inForm("sparse", A, scale), scaled(b, scale), options),
+    check({ x }) {
+      const allowed = 1.01e-8 * (norm(b) + (criterion === "normwise" ? singularValues(A)[0] * norm(x) : 0));
+      atMost("The residual", norm(difference(b, denseTimes(A, x))), allowed);
+    },
+  };
+}
+
+/** The one right outcome is an error, whose x is no worse than zero. */
+function inconsistentProblem(dice) {
+  const { pick, integer, random } = dice;
+  const method = pick("auto", "auto", "direct", "gmres", "bicgstab", "lsqr", "cg", "minres");
+  const [n, isSymmetric] = [integer(2, 30), method === "cg" || method === "minres" || random() < 0.5];
+  const values = drawSpectrum(dice, pick(...SPECTRA), n, 1e3).fill(0, 0, Math.min(n - 1, integer(1, 3)));
+  const A = withSpectrum(dice, n, n, values, pick(...PATTERNS), isSymmetric);
+  const [b, scale] = [randomVector(n, random), pick(...SCALES)];
+  return {
+    label: `inconsistent, order ${n}, symmetric: ${isSymmetric}, ${method}`,
+    run: () => solve(inForm("sparse", A, scale), scaled(b, scale), { method, threads: 1 }).catch((error) => error),
+    check(outcome) {
+      expect(outcome).toBeInstanceOf(ConvergenceError);
+      const { x, residual } = outcome.partial;
+      const least = norm(difference(b, denseTimes(A, leastSquares(A, b, RANK_CUT))));
+      atMost("LAPACK's least residual", least - 2e-15 * norm(x), 1.001 * residual * norm(b));
+      atMost("The partial residual", norm(difference(b, denseTimes(A, x))), norm(b) * (1 + 1e-12) + 2e-15 * norm(x));
+    },
+  };
+}
+
+/** Checked through the real matrix of twice the order. */
+function complexProblem(dice) {
+  const { pick, integer, random } = dice;
+  const [n, method] = [integer(1, 25), pick("auto", "auto", "direct", "gmres", "cocg")];
+  const part = () =>
+    withSpectrum(dice, n, n, drawSpectrum(dice, pick(...SPECTRA), n, 100), pick(...PATTERNS), true).data;
+  const [re, im, b, scale] = [part(), part(), randomVector(2 * n, random), pick(...SCALES)];
+  const data = Float64Array.from({ length: 4 * n * n }, (_, at) => {
+    const [i, j] = [at % (2 * n), Math.floor(at / (2 * n))];
+    const place = (i % n) + (j % n) * n;
+    return i < n === j < n ? re[place] : i < n ? -im[place] : im[place];
+  });
+  const A = SparseMatrix.fromDense(n, n, { re: scaled(re, scale), im: scaled(im, scale) });
+  const side = { re: scaled(b.subarray(0, n), scale), im: scaled(b.subarray(n), scale) };
+  return {
+    label: `complex, order ${n}, scale ${scale}, ${method}`,
+    run: () => solve(A, side, { method, threads: 1 }),
+    check: ({ x, residual }) =>
+      checkSolution(
+        { rows: 2 * n, cols: 2 * n, data },
+        b,
+        Float64Array.of(...x.re, ...x.im),
+        residual,
+        { tol: 1e-8 },
+        true,
+      ),
+  };
+}
+
+const OTHERS = [stiffProblem, stiffProblem, inconsistentProblem, complexProblem];
+
+differentialTest("solve", 200, [], (dice, number) => (OTHERS[number % 20] ?? ordinaryProblem)(dice));
