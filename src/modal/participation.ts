@@ -22,13 +22,12 @@ export interface Excitation {
   totalMass: number;
 }
 
-/** A unit translation along each of x, y and z that some label "node.direction" has. */
+/** A unit translation along each of x, y and z that some id "node.direction" has. */
 export function translations(ids: readonly string[], rows: number): Record<string, Float64Array> {
   if (ids.length !== rows) throw new InputError(`K has ${rows} rows, but there are ${ids.length} ids`);
-  const directions = ids.map((label) => {
-    const direction = directionOf(label);
-    if (direction === undefined)
-      throw new InputError(`A label is node.direction, such as "12.3", not ${describe(label)}`);
+  const directions = ids.map((id) => {
+    const direction = directionOf(id);
+    if (direction === undefined) throw new InputError(`An id is node.direction, such as "12.3", not ${describe(id)}`);
     return direction;
   });
   return Object.fromEntries(

@@ -159,9 +159,9 @@ describe("bad input", () => {
   });
 
   test("a factor beyond the arena names its size and the way round", async () => {
-    const [n, random] = [110_000, randomStream(3)];
-    const [i, j] = [0, 1].map(() => Int32Array.from({ length: 3 * n }, () => n * random()));
-    const expander = SparseMatrix.fromTriplets(n, n, [...i, ...j], [...j, ...i], ones(6 * n));
+    const [n, random] = [45_000, randomStream(3)];
+    const [i, j] = [0, 1].map(() => Int32Array.from({ length: 14 * n }, () => n * random()));
+    const expander = SparseMatrix.fromTriplets(n, n, [...i, ...j], [...j, ...i], ones(28 * n));
     await expect(factorize(expander)).rejects.toThrow(/needs about \d+\.\d GB.*iterative method/);
   });
 });

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { rounds } from "../../src/factor/schedule.js";
 import { analyze } from "../../src/factor/symmetric.js";
 import { elasticBlock } from "../../src/gallery/block.js";
 import { laplace } from "../../src/gallery/laplace.js";
@@ -143,6 +144,21 @@ test("the analysis takes the band ordering where it fills least", () => {
   const { ordering, factorEntries } = withRun(2, (run) => finish(analyze(run, graphOf(n, band.flat()))));
   expect(ordering).toBe("reverse-cuthill-mckee");
   expect(factorEntries).toBeLessThan(n * width);
+});
+
+test("rounds run each task after its inputs, and hold far less at once than whole waves", () => {
+  const { schedule } = withRun(2, (run) => finish(analyze(run, laplace(40, 41, 42).csr))).plan;
+  const mostHeld = (groups) => {
+    const turnOf = new Map(groups.flatMap((group, turn) => group.map(({ index }) => [index, turn])));
+    const held = groups.map(() => 0);
+    for (const { index, readers, needs } of schedule.tasks) {
+      const turns = readers.map((reader) => turnOf.get(reader));
+      expect(Math.min(...turns)).toBeGreaterThan(turnOf.get(index));
+      for (let turn = turnOf.get(index); turn <= Math.max(...turns); turn++) held[turn] += needs.output;
+    }
+    return Math.max(...held);
+  };
+  expect(mostHeld(rounds(schedule, 1))).toBeLessThan(0.75 * mostHeld(schedule.waves));
 });
 
 describe("a mesh with three unknowns to a node", () => {
