@@ -38,6 +38,8 @@ export interface Search {
 
 /** The search fails after this many rounds in a row that bring nothing. */
 const PATIENCE = 5;
+/** The width of a block for the copies of a value, and the short rounds after which one is tried without a check. */
+const COPIES = { fewest: 8, most: 48, rounds: 4 };
 
 /** When this returns, the best k of `found` have converged and passed the check. */
 export function* search(state: Search): Steps<void> {
@@ -48,12 +50,12 @@ export function* search(state: Search): Steps<void> {
   let [shortfall, tol, idleRounds, mostFound] = [COMPLETE, found.tol, 0, found.count];
   found.reserve(found.count + k);
 
-  for (;;) {
+  for (let round = 1; ; round++) {
     const before = found.count;
     const { transform } = state;
     const hasWork = found.room > 0 && (shortfall.atLeast > 0 || found.count < k);
-    const round = method({ problem, found, wanted, k, ...shortfall, tol, start, tuning, tools }, transform);
-    const crawled = hasWork && !(yield* run.during("iterate", within(transform?.fallback?.steps ?? Infinity, round)));
+    const steps = method({ problem, found, wanted, k, ...shortfall, tol, start, tuning, tools }, transform);
+    const crawled = hasWork && !(yield* run.during("iterate", within(transform?.fallback?.steps ?? Infinity, steps)));
     startScope.release();
     startScope = run.scope.child();
 
@@ -92,7 +94,19 @@ export function* search(state: Search): Steps<void> {
       if (shortfall.atLeast === 0) return;
       run.decisions.push("The check found values missing, so the search went on from a fresh start");
     }
+    if (!start && transform && isUntuned(state.tuning)) {
+      // One Krylov sequence holds one copy of a value. Where rounds leave many missing, many sequences run at once.
+      const missing = Math.max(shortfall.atLeast, k - found.count);
+      const isSlow = hasWork && missing >= COPIES.fewest && (found.count >= k || round >= COPIES.rounds);
+      const blockSize = isSlow ? Math.min(COPIES.most, missing) : undefined;
+      tuning = { ...tuning, blockSize };
+      shortfall = { ...shortfall, atLeast: Math.min(blockSize ?? Infinity, shortfall.atLeast) };
+    }
   }
+}
+
+function isUntuned({ basisSize, blockSize, reorthogonalization, s }: Tuning): boolean {
+  return (basisSize ?? blockSize ?? reorthogonalization ?? s) === undefined;
 }
 
 /** Replaces the transform by one that reaches further. */
