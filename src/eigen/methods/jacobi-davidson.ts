@@ -25,7 +25,7 @@ export function* jacobiDavidson(descent: Descent): Steps<void> {
   const target = descent.sign * T.shift;
   const massInverse = isInterior ? (yield* tools.planner.standardForm()).massInverse : undefined;
   const solver = {
-    method: tuning.inner ?? (isInterior ? "cgs" : "cg"),
+    method: tuning.inner ?? (isInterior ? "symmlq" : "cg"),
     tol: INNER_TOL,
     mostSteps: isInterior ? 100 : 20,
   };
