@@ -2,11 +2,13 @@
 import { addInto, identity, multiply, range, selectColumns } from "../dense/small.js";
 import { symmetricEigen } from "../dense/symmetric-eigen.js";
 import type { Steps } from "../runtime/driver.js";
+import { Stop } from "../runtime/errors.js";
 import { withScope } from "../runtime/scope.js";
 import { type DenseMatrix, zeros } from "../space/dense-matrix.js";
 import { largestMagnitude } from "../space/scaling.js";
 import type { Found } from "./found.js";
 import type { Problem } from "./problem.js";
+import type { Interval, Wanted } from "./wanted.js";
 
 const SMALL = 200;
 const SMALL_BESIDE_BAND = 800;
@@ -21,8 +23,22 @@ export function isDenseCheaper(n: number, k: number, needsBand: boolean): boolea
   return n <= (needsBand ? SMALL_BESIDE_BAND : SMALL) || (4 * k >= n && n <= LARGEST);
 }
 
-/** Adds to `found` the eigenvectors that `choose` picks by their values. */
-export function* solveDense(problem: Problem, found: Found, choose: (values: Float64Array) => number[]): Steps<void> {
+/** Adds to `found` the eigenvectors in an interval, or the k most wanted. */
+export function* solveDense(
+  problem: Problem,
+  found: Found,
+  request: Interval | { wanted: Wanted; k: number },
+): Steps<void> {
+  problem.run.decisions.push("A dense solve: the matrix is small, or much of its spectrum is wanted");
+  const margin = 1e-12 * problem.A.norm;
+  const choose = (values: Float64Array): number[] => {
+    const all = range(0, values.length);
+    if (!("k" in request))
+      return all.filter((i) => request[0] - margin <= values[i] && values[i] <= request[1] + margin);
+    return all
+      .sort((i, j) => request.wanted.distance(values[i]) - request.wanted.distance(values[j]))
+      .slice(0, request.k);
+  };
   const { dimension: n, rows, distribution } = problem.space;
   const A = times(problem, identity(n));
   yield;
@@ -41,6 +57,8 @@ export function* solveDense(problem: Problem, found: Found, choose: (values: Flo
   for (const [j, column] of chosen.entries())
     X.entries(j).set(vectors.data.subarray(column * n + (distribution?.firstRow ?? 0)).subarray(0, rows));
   found.measure(0);
+  if (found.pairs.some((pair) => !pair.convergedBy))
+    throw new Stop("stagnation", "The dense solve missed the tolerance");
 }
 
 /**

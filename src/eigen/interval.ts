@@ -1,17 +1,19 @@
 // Every eigenvalue in an interval: by slices that the inertia counts, or else by ever more of the values nearest its middle.
 import type { Steps } from "../runtime/driver.js";
-import { Stop } from "../runtime/errors.js";
+import { InputError, Stop } from "../runtime/errors.js";
 import { EPSILON } from "../space/scaling.js";
 import type { Found } from "./found.js";
 import type { Pencil } from "./pencil.js";
+import { fitsInArena } from "./plan/costs.js";
 import type { Planner } from "./plan/planner.js";
 import type { ShiftPlanner } from "./plan/shifts.js";
 import type { Problem } from "./problem.js";
 import { type Search, search, within } from "./search.js";
+import { hasStandardForm } from "./transforms/standard.js";
 import { EXTREMES, type Interval, nearest, type Wanted } from "./wanted.js";
 
 /** Runs the search for the k most wanted values, with the parts given here in place of the usual ones. */
-export type SearchFor = (wanted: Wanted, k: number, parts: Partial<Search>) => Search;
+type SearchFor = (wanted: Wanted, k: number, parts: Partial<Search>) => Search;
 
 /** A point and the inertia's count below it. */
 interface Cut {
@@ -31,7 +33,31 @@ export function pairsInside(found: Found, [a, b]: Interval): number[] {
   });
 }
 
-export class Slicer {
+/** Adds every pair in the interval to `found`. Returns whether the inertia counted them. */
+export function* coverInterval(
+  problem: Problem,
+  found: Found,
+  planner: Planner,
+  interval: Interval,
+  prefersProbe: boolean,
+  searchFor: SearchFor,
+): Steps<boolean> {
+  const { pencil, shifts } = planner;
+  const wantsProbe = prefersProbe && !planner.mustInvert && hasStandardForm(problem);
+  if (pencil && shifts && planner.mayInvert && !wantsProbe) {
+    if (planner.mustInvert || fitsInArena(yield* pencil.analyze(), problem.space.rows, 0)) {
+      yield* new Slicer(problem, found, pencil, shifts, searchFor).cover(interval);
+      return true;
+    }
+    problem.run.decisions.push("Products alone: a factor would not fit in the arena");
+  }
+  if (planner.needsInnerSolves)
+    throw new InputError("Shift-invert over an interval needs a factorization, to count the values in it");
+  yield* coverByProducts(found, planner, interval, searchFor);
+  return false;
+}
+
+class Slicer {
   private readonly problem: Problem;
   private readonly found: Found;
   private readonly pencil: Pencil;
@@ -135,7 +161,7 @@ function splitPoint(from: number, to: number, blur: number): number {
 }
 
 /** Without a count, the k values nearest the middle cover the interval once the k-th lies outside it. */
-export function* coverByProducts(found: Found, planner: Planner, [a, b]: Interval, searchFor: SearchFor): Steps<void> {
+function* coverByProducts(found: Found, planner: Planner, [a, b]: Interval, searchFor: SearchFor): Steps<void> {
   const spectrum = yield* (yield* planner.polynomial()).spectrum();
   const [from, to] = [Math.max(a, spectrum.lowest), Math.min(b, spectrum.highest)];
   if (from > to) return;

@@ -1,7 +1,5 @@
-import { range } from "../dense/small.js";
 import type { PreconditionerChoice } from "../precondition/table.js";
 import type { Steps } from "../runtime/driver.js";
-import { InputError, Stop } from "../runtime/errors.js";
 import type { Block } from "../space/block.js";
 import { checkVectorsIn, importDirections, leaveStreamOf } from "../space/vectors.js";
 import { CompletenessCheck, type Verification } from "./check.js";
@@ -11,27 +9,26 @@ import { importDeflation } from "./deflate.js";
 import { isDenseCheaper, solveDense } from "./dense-path.js";
 import { Found } from "./found.js";
 import { FoundWithTwins, withoutTwins } from "./hermitian/twins.js";
-import { coverByProducts, pairsInside, Slicer } from "./interval.js";
+import { coverInterval, pairsInside } from "./interval.js";
 import { FoundIndefinite } from "./methods/descent/descent.js";
 import { checkDemands, demandsOf } from "./methods/suitability.js";
 import { type Demand, METHODS, type MethodName } from "./methods/table.js";
 import type { EigshOptions } from "./options.js";
-import { fitsInArena } from "./plan/costs.js";
 import { shiftInvertByInnerSolves } from "./plan/inner-shift.js";
 import { Planner } from "./plan/planner.js";
 import { type Problem, toInternal } from "./problem.js";
+import { refineStart } from "./refinement.js";
 import { wantedBy } from "./request.js";
 import { collectResult, type EigshResult } from "./result.js";
-import { COMPLETE, type Search, search, within } from "./search.js";
+import { type Search, search, within } from "./search.js";
 import { chooseK } from "./setup.js";
 import { makeToolbox, type Toolbox } from "./toolbox.js";
-import { hasStandardForm } from "./transforms/standard.js";
 import type { Transform } from "./transforms/transform.js";
 import type { Interval, Wanted } from "./wanted.js";
 
 const DEFAULT_TOL = 1e-8;
 
-/** One call of `eigsh`. */
+/** One call of `eigsh`. It picks the route and the method, and holds what they share. */
 export class Job {
   private readonly problem: Problem;
   private readonly options: EigshOptions;
@@ -74,25 +71,35 @@ export class Job {
   }
 
   private *solve(): Steps<Verification> {
-    const { problem, found, planner, wanted, interval } = this;
+    const { problem, options, found, planner, check, wanted, interval } = this;
     const { run } = problem;
-    if (METHODS[this.method].refinesOnly) return yield* this.runRefinement();
-    if (!interval) this.k = yield* chooseK(problem, found, planner.pencil, this.options);
+    const searchFor = this.searchFor.bind(this);
+    if (METHODS[this.method].refinesOnly) {
+      this.k = Math.min(this.start?.cols ?? 0, found.room);
+      return yield* refineStart(searchFor(wanted, this.k, {}), options, check);
+    }
+    if (!interval) this.k = yield* chooseK(problem, found, planner.pencil, options);
     const needsBand = !planner.mayInvert && (interval !== undefined || wanted.kind === "nearest");
-    if (this.mayGoDense() && isDenseCheaper(problem.space.dimension, this.k, needsBand))
-      return yield* run.during("dense", this.runDense());
+    if (this.mayGoDense() && isDenseCheaper(problem.space.dimension, this.k, needsBand)) {
+      this.isDense = true;
+      yield* run.during("dense", solveDense(problem, found, interval ?? { wanted, k: this.k }));
+      return "inertia";
+    }
     this.keeper?.restore();
-    if (interval) return yield* this.runInterval(interval);
+    if (interval) {
+      const isCounted = yield* coverInterval(problem, found, planner, interval, options.verify === "probe", searchFor);
+      return isCounted ? "inertia" : check.used || "probe";
+    }
     found.reserve(this.k);
-    if (this.isFreeToChoose() && (yield* this.tryPreconditioning())) return this.check.used;
+    if (this.isFreeToChoose() && (yield* this.tryPreconditioning())) return check.used;
     const transform = METHODS[this.method].transformed ? yield* run.during("plan", this.planTransform()) : undefined;
     try {
-      yield* search(this.searchFor(wanted, this.k, { transform }));
+      yield* search(searchFor(wanted, this.k, { transform }));
     } catch (error) {
       if (error instanceof FoundIndefinite) this.requireSuited("indefinite");
       throw error;
     }
-    return this.check.used;
+    return check.used;
   }
 
   result(verified: Verification): EigshResult {
@@ -165,61 +172,6 @@ export class Job {
     found.dropUnmeasured();
     this.method = "lanczos";
     return false;
-  }
-
-  /** The refined pairs are wherever the start led. Unless the caller says which they should be, the check only reports. */
-  private *runRefinement(): Steps<Verification> {
-    const { options, check, found } = this;
-    this.k = Math.min(this.start?.cols ?? 0, found.room);
-    if (this.k === 0 || (options.k ?? this.k) !== this.k) {
-      throw new InputError(
-        `The method "${this.method}" gives one pair for each start vector, so k must be ${this.start?.cols ?? 0} and above 0`,
-      );
-    }
-    const isDemanded = options.which !== undefined || options.sigma !== undefined || Boolean(options.verify);
-    let isComplete = true;
-    function* report(state: Search): ReturnType<Search["check"]> {
-      isComplete = (yield* check.run(state)).atLeast === 0;
-      if (!isComplete && isDemanded)
-        throw new Stop("stagnation", "The start vectors led to other pairs than those asked for");
-      return COMPLETE;
-    }
-    yield* search(this.searchFor(this.wanted, this.k, { check: report }));
-    if (!isComplete) this.problem.run.decisions.push("These are not the lowest pairs, so verified is false");
-    return isComplete && check.used;
-  }
-
-  private *runDense(): Steps<Verification> {
-    const { problem, found, wanted, interval, k } = this;
-    this.isDense = true;
-    problem.run.decisions.push("A dense solve: the matrix is small, or much of its spectrum is wanted");
-    const margin = 1e-12 * problem.A.norm;
-    yield* solveDense(problem, found, (values) => {
-      const all = range(0, values.length);
-      if (interval) return all.filter((i) => interval[0] - margin <= values[i] && values[i] <= interval[1] + margin);
-      return all.sort((i, j) => wanted.distance(values[i]) - wanted.distance(values[j])).slice(0, k);
-    });
-    if (found.pairs.some((pair) => !pair.convergedBy))
-      throw new Stop("stagnation", "The dense solve missed the tolerance");
-    return "inertia";
-  }
-
-  private *runInterval(interval: Interval): Steps<Verification> {
-    const { problem, found, planner } = this;
-    const { pencil, shifts } = planner;
-    const searchFor = this.searchFor.bind(this);
-    const wantsProbe = this.options.verify === "probe" && !planner.mustInvert && hasStandardForm(problem);
-    if (pencil && shifts && planner.mayInvert && !wantsProbe) {
-      if (planner.mustInvert || fitsInArena(yield* pencil.analyze(), problem.space.rows, 0)) {
-        yield* new Slicer(problem, found, pencil, shifts, searchFor).cover(interval);
-        return "inertia";
-      }
-      problem.run.decisions.push("Products alone: a factor would not fit in the arena");
-    }
-    if (planner.needsInnerSolves)
-      throw new InputError("Shift-invert over an interval needs a factorization, to count the values in it");
-    yield* coverByProducts(found, planner, interval, searchFor);
-    return this.check.used || "probe";
   }
 
   private searchFor(wanted: Wanted, k: number, parts: Partial<Search>): Search {
