@@ -64,7 +64,7 @@ export function withShiftedDiagonal(values, approximation, method, settings) {
 /** `steps` Lanczos steps from a start of ones, with no restart. Gives the largest Ritz value and the reorthogonalizations. */
 export function unrestarted(values, steps, s, basis, mode) {
   return onDiagonal(values, { start: values.map(() => 1) }, function* ({ problem, start }, { sample }) {
-    const { geometry, space, run, A } = problem;
+    const { geometry, run, A } = problem;
     const setup = { geometry, operator: A.operator, locked: () => [], sample };
     const warmUp = new LanczosFactorization(setup, start, 2 * s, run.scope);
     while (warmUp.size < 2 * s) warmUp.expand();
@@ -73,7 +73,7 @@ export function unrestarted(values, steps, s, basis, mode) {
     const scale = basis === "newton" ? (ritz.at(-1) - ritz[0]) / 4 : ritz.at(-1);
 
     const factorization = new LanczosFactorization({ ...setup, isLocal: mode !== "full" }, start, steps, run.scope);
-    const guard = reorthogonalization(mode, space, steps, run.scope);
+    const guard = reorthogonalization(mode, geometry, steps, run.scope);
     let blocks = 0;
     for (; factorization.size < steps; blocks++) {
       guard.follow(factorization, factorization.expand({ shifts: shifts.slice(0, steps - factorization.size), scale }));

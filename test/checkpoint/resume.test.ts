@@ -43,6 +43,7 @@ describe("a resumed run is right, and repeats little of the work", () => {
     ["a filter", grid, gridSpectrum, { transform: "chebyshev", which: "largest" }],
     ["a block", grid, gridSpectrum, { transform: "none", blockSize: 3 }],
     ["a mass", grid, gridSpectrum.map((value) => value / 2), { M, transform: "shift-invert", k: 20 }],
+    ["a shift among the lowest", laplace(40, 41), gridValues(40, 41), { k: 50, transform: "shift-invert" }],
     ["a shift inside", grid, gridSpectrum, { sigma: 2.1, k: 20 }],
     [
       "a shift that had moved",

@@ -172,6 +172,26 @@ describe.each([{}, { method: "lanczos" }, { method: "lanczos", factorize: false 
   });
 });
 
+describe("large twins that only some routes can afford", () => {
+  it("tiny gaps at a zero", async () => {
+    const [A, spectrum] = squared(1000);
+    const { values } = await eigsh(A, { k: 3 });
+    expect(Math.abs(values[0])).toBeLessThan(1e-15);
+    for (const j of [1, 2]) expect(values[j] / spectrum[j]).toBeCloseTo(1, 5);
+  });
+
+  it("the identity", async () => {
+    const I = diagonal(sequence(20_000, () => 1));
+    for (const sigma of [undefined, -1e-10]) expectEigenpairs(await eigsh(I, { k: 2, sigma }), I, [1, 1]);
+  });
+
+  it("k above n, and a matrix that is not symmetric", async () => {
+    await expect(eigsh(tridiagonal(3000), { k: 3001 })).rejects.toThrow(/k is 3001, but A has only 3000/);
+    const A = fromEntries(20_000, [...entriesOf(tridiagonal(20_000)), [19_998, 19_999, 1]]);
+    await expect(eigsh(A)).rejects.toThrow(/entry \(1999[89], 1999[89]\) is .*eigs is/);
+  });
+});
+
 describe("a mass matrix", () => {
   it.each([10, 1000])("with massless unknowns gives the finite values, at order %d", async (n) => {
     const [K, M] = [tridiagonal(n), diagonal(sequence(n, (i) => i % 2))];

@@ -1,5 +1,6 @@
 // What sets each method apart from the others.
 import { describe, expect, it } from "vitest";
+import { unrestarted } from "../../reproduce/eigen-parts.js";
 import { applyShifts } from "../../src/dense/implicit-shifts.js";
 import { SHIFT_RULES } from "../../src/eigen/methods/shift-rules.js";
 import { laplace } from "../../src/gallery/index.js";
@@ -46,6 +47,34 @@ describe("lanczos", () => {
     );
     expect(periodic.products).toBeLessThan(1.2 * full.products);
     expect(periodic.decisions.join()).not.toMatch(/refined/);
+  });
+
+  it("reorthogonalizes periodically about as seldom as in the table of Gustafsson, Demmel and Holmgren", async () => {
+    // For 480 steps on 500 evenly spaced values, by s. Their model of rounding is not given, so a factor of three passes.
+    for (const [s, theirs] of [
+      [1, 21],
+      [4, 19],
+    ]) {
+      const { largest, events } = await unrestarted(
+        sequence(500, (i) => 1 + (99 * i) / 499),
+        480,
+        s,
+        "newton",
+        "periodic",
+      );
+      expect(largest).toBeCloseTo(100, 10);
+      expect(Math.abs(Math.log(events / theirs))).toBeLessThan(Math.log(3));
+    }
+  });
+
+  it("takes the copies of a much repeated value by blocks", async () => {
+    const values = sequence(1500, (i) => (i < 120 ? 1 : 1e5 * i));
+    const options = { k: 123, transform: "shift-invert", verify: true };
+    const [free, single] = [
+      await run(diagonal(values), values, options),
+      await run(diagonal(values), values, { ...options, blockSize: 1 }),
+    ];
+    expect(free.reductions).toBeLessThan(0.6 * single.reductions);
   });
 
   it("has to cut a monomial basis short where a Newton basis holds", async () => {

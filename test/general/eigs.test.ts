@@ -85,6 +85,13 @@ describe("which values come back", () => {
     await expectSolved({ A: diagonal(values), spectrum: values.map((value) => [value, 0]) }, { k: 2, start });
   });
 
+  test("a value that an exact start hides is found, though it beats the k-th by only a hundred tolerances", async () => {
+    const values = [...sequence(98, (i) => i / 50), 2, 2 + 2e-6];
+    const start = values.map((value) => Number(value === 2));
+    const result = await eigs(diagonal(values), { k: 1, start, method: "arnoldi" });
+    expect(result.values.re[0]).toBeCloseTo(2 + 2e-6, 9);
+  });
+
   test("harmonic Ritz values reach the interior by products alone", async () => {
     const gapped = withSpectrum([
       [0.05, 0],

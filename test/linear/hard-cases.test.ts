@@ -277,3 +277,43 @@ test("a wild start does not overflow inside the callback of a vast matrix", asyn
   const [A, b] = [scaled(1e200, tridiagonal(20)), noise(20).map((entry) => 1e200 * entry)];
   expectSolved(A, b, await solve(matrixFree(A), b, { start: ones(20).fill(1e120) }));
 });
+
+describe("large twins", () => {
+  const n = 3000;
+
+  test.each([1e-18, 1e-170])("a right-hand side of %d", async (c) => {
+    for (const method of ["auto", "cg"]) {
+      const { x } = await solve(
+        tridiagonal(n),
+        sequence(n, () => c),
+        { method },
+      );
+      const exact = sequence(n, (i) => ((i + 1) * (n - i)) / 2);
+      expect(
+        relativeError(
+          x.map((entry) => entry / c),
+          exact,
+        ),
+      ).toBeLessThan(1e-7);
+    }
+  });
+
+  test("an unreachable tolerance", async () => {
+    const [A, b] = [tridiagonal(n), sequence(n, (i) => Math.sin(i + 1))];
+    const { partial } = await failure(solve(A, b, { tol: 1e-30, method: "cg", preconditioner: "none" }));
+    expect(partial.iterations).toBeLessThan(5 * n);
+    expect(Math.max(partial.residual, residualOf(A, partial.x, b))).toBeLessThan(1e-13);
+  });
+
+  test("the residual reported is the one tested", async () => {
+    const A = fromEntries(300, [...sequence(300, (i) => [i, i, 10]), ...sequence(299, (i) => [i, i + 1, 10])]);
+    const result = await solve(A, ones(300), { method: "gmres", preconditioner: "jacobi", side: "left", restart: 300 });
+    expectSolved(A, ones(300), result);
+    expect(
+      relativeError(
+        result.x,
+        sequence(300, (i) => (i % 2 ? 0.1 : 0)),
+      ),
+    ).toBeLessThan(1e-7);
+  });
+});

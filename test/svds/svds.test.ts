@@ -83,6 +83,14 @@ async function expectTriplets(A, all, options, given = A) {
 }
 
 describe.each(["auto", "golub-kahan"])("%s", (method) => {
+  test("a large twin of the next has the same signs too", async () => {
+    const values = sequence(300, (i) => 300 - i);
+    for (const seed of [0, 1]) {
+      const { u, v } = await expectTriplets(onDiagonal(600, 300, values), values, { k: 3, method, seed });
+      for (let j = 0; j < 3; j++) expectClose([u[j][j], v[j][j]], [1, 1], 1e-9);
+    }
+  });
+
   test("10×5 with diagonal 5, 4, 3, 2, 1 has the same signs for any seed", async () => {
     for (const seed of [0, 1, 2]) {
       const { u, v } = await expectTriplets(onDiagonal(10, 5, [5, 4, 3, 2, 1]), [5, 4, 3, 2, 1], {
