@@ -1,0 +1,58 @@
+// The built command's subcommands and flags, from its help, and the fields of its JSON, from small runs.
+import { execFile } from "node:child_process";
+import { join } from "node:path";
+import { promisify } from "node:util";
+
+/** Each form of JSON, as the words that choose it, and the rest of a line that prints it. */
+const JSON_RUNS = {
+  eigs: "shell:1p1n -k 1",
+  "eigs --general": "laplace:5",
+  svds: "laplace:5",
+  solve: "laplace:5 --method cg --criterion normwise",
+  modes: "beam:4",
+  "modes --buckling": "beam:4 -k 1",
+  graph: "laplace:5",
+  "graph --fiedler": "laplace:5",
+  "graph --bisect": "laplace:5",
+  "graph --order": "laplace:5",
+  "graph --embed": "1 laplace:5",
+  "graph --clusters": "2 laplace:5",
+  "graph --resistance": "1,2 laplace:5",
+  "graph --betweenness": "laplace:5",
+  info: "laplace:5",
+  tune: "--no-save --seconds 0.001",
+};
+
+/** Calls `note(subject, item)` for each fact, such as `"command eigs"` and `"--sigma"`. */
+export async function noteCommand(root, note) {
+  const ritz = async (line) =>
+    (await promisify(execFile)(process.execPath, [join(root, "dist/cli.js"), ...line.split(" ")])).stdout;
+  const noteFlags = (help, subject) => {
+    for (const [, flags, text] of help.matchAll(/^ {2}(-[\w-]+(?:, -[\w-]+)?)(.*(?:\n {4}.*)*)/gm)) {
+      for (const flag of flags.split(", ")) note(subject, flag);
+      for (const choice of /\(choices:([^)]*)/.exec(text)?.[1].match(/"[^"]*"/g) ?? [])
+        note(`${subject} ${flags}`, choice);
+    }
+  };
+  const noteFields = (value, subject) => {
+    if (Array.isArray(value)) return noteFields(value[0], `${subject}[]`);
+    for (const [name, part] of Object.entries(typeof value === "object" ? (value ?? {}) : {})) {
+      // The phases depend on the method.
+      if (subject.endsWith(".seconds") && name !== "total") continue;
+      note(subject, name);
+      noteFields(part, name === "stats" ? "json .stats" : `${subject} .${name}`);
+    }
+  };
+
+  const help = await ritz("--help");
+  noteFlags(help, "command");
+  const commands = /^Commands:\n(.*?)\n\n/ms.exec(help)[1].match(/(?<=^ {2})(?!help)\w+/gm);
+  for (const command of commands) note("command", command);
+  for (const usage of (await ritz("gallery")).match(/^\S+/gm)) note("gallery", usage);
+  for (const command of commands) noteFlags(await ritz(`${command} --help`), `command ${command}`);
+  const runs = Object.entries(JSON_RUNS).values();
+  const takeRuns = async () => {
+    for (const [form, rest] of runs) noteFields(JSON.parse(await ritz(`${form} ${rest} --json`)), `json ${form}`);
+  };
+  await Promise.all([takeRuns(), takeRuns()]);
+}
