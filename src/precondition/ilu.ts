@@ -27,10 +27,9 @@ function incompleteLu(outer: Site, name: string, thresholds: Thresholds | undefi
   return withShifts(outer, name, function* (site, shift) {
     const elimination = thresholds ? new ThresholdElimination(matrix, thresholds) : new PatternElimination(matrix);
     const { lower, pivots, upper } = elimination;
-    for (let row = 0; row < matrix.rows; row++) {
-      elimination.factorRow(row, sizes[row], shift);
-      if (!(Math.abs(pivots[row]) > LEAST_PIVOT * sizes[row] && Number.isFinite(pivots[row]))) return undefined;
-      if (row % (thresholds ? 256 : ROWS_AT_ONCE) === 0) yield;
+    for (let first = 0, count = thresholds ? 256 : ROWS_AT_ONCE; first < matrix.rows; first += count) {
+      if (!elimination.factorRows(first, Math.min(matrix.rows, first + count), sizes, shift)) return undefined;
+      yield;
     }
     const U = upper.finish(matrix.rows);
     // Dropping by rows breaks a symmetry that the symmetric methods need.
@@ -54,6 +53,16 @@ abstract class RowElimination {
     this.lower = new RowWriter(rows, indices.length / 2);
     this.upper = new RowWriter(rows, indices.length / 2);
     this.pivots = new Float64Array(rows);
+  }
+
+  /** False when a pivot fails. */
+  factorRows(first: number, end: number, sizes: Float64Array, shift: number): boolean {
+    const { pivots } = this;
+    for (let row = first; row < end; row++) {
+      this.factorRow(row, sizes[row], shift);
+      if (!(Math.abs(pivots[row]) > LEAST_PIVOT * sizes[row] && Number.isFinite(pivots[row]))) return false;
+    }
+    return true;
   }
 
   /** The diagonal entry is moved away from zero by `shift` times the row's `size`. */
