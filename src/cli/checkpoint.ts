@@ -15,8 +15,8 @@ import type { CheckpointSubject, Solve } from "./checkpoint-flag.js";
 
 /** Milliseconds between saves: a share of the run so far, within bounds. */
 const PAUSE = { share: 0.1, least: 250, most: 300_000 };
-/** Whatever that says, saving takes no more than this share of the time. */
-const SAVING_SHARE = 0.05;
+/** Whatever that says, saves take no more than a share of the time: a larger one until they add up to `early` milliseconds. */
+const SAVING = { share: 0.05, earlyShare: 0.25, early: 1000 };
 
 export function checkpointed<Result>(path: string, subject: CheckpointSubject, solve: Solve<Result>): Solve<Result> {
   const store = new Store(path, identify(subject));
@@ -40,6 +40,7 @@ class Store {
   private readonly contents: Checkpoint;
   private readonly started = performance.now();
   private due = this.started + PAUSE.least;
+  private spent = 0;
   private slots = 0;
   private isFailing = false;
 
@@ -82,7 +83,9 @@ class Store {
     if (occasion === "stopped" && !this.isFailing) console.error(`ritz: the same command resumes from ${path}`);
     const now = performance.now();
     const pause = Math.min(PAUSE.most, Math.max(PAUSE.least, PAUSE.share * (now - this.started)));
-    if (state) this.due = now + Math.max(pause, (now - began) / SAVING_SHARE);
+    this.spent += now - began;
+    const share = this.spent < SAVING.early ? SAVING.earlyShare : SAVING.share;
+    if (state) this.due = now + Math.max(pause, (now - began) / share);
   }
 
   /** A failure does not end a run that may yet finish, and the next save tries again. */
