@@ -81,7 +81,11 @@ export class Pencil {
       const isDefinite = geometry.dimension === space.dimension && geometry.metric !== A.operator;
       if (isDefinite) return { point, below: point < 0 ? 0 : space.dimension };
       const { typical, most } = this.scales;
-      const far = Math.sign(point) * (weight?.hasHiddenNullSpace ? FAR_BUT_NOT_ROUNDING * typical : FAR * most);
+      // Upwards it must still pass the stiffest values, as far as rounding lets it.
+      const top = point > 0 ? (1e3 * A.norm) / (this.problem.M?.norm ?? 1) : 0;
+      const guarded = FAR_BUT_NOT_ROUNDING * typical;
+      const far =
+        Math.sign(point) * (weight?.hasHiddenNullSpace ? Math.max(guarded, Math.min(top, 1e3 * guarded)) : FAR * most);
       if (!this.counts.has(point)) this.counts.set(point, (yield* this.factorNear(far, -far / 1.001e10)).below);
     }
     const known = this.counts.get(point);

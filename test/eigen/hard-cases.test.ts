@@ -15,11 +15,13 @@ import {
   path,
   pathValues,
   product,
+  randomRotation,
   scaled,
   sequence,
   tridiagonal,
   tridiagonalValues,
 } from "../support/matrices.js";
+import { randomStream } from "../support/random.js";
 
 const ROUTES = {
   default: {},
@@ -198,6 +200,13 @@ describe("a mass matrix", () => {
     const expected = sequence(5, (j) => 1 - Math.cos((2 * (j + 1) * Math.PI) / (n + 1)));
     expectEigenpairs(await eigsh(K, { M, k: 5 }), K, expected, { M });
     await expect(eigsh(K, { M, k: n / 2 + 1 })).rejects.toThrow(`only ${n / 2} eigenvalues are finite`);
+  });
+
+  it("with a hidden null space has its largest values found, though they are 1e10 times the usual ones", async () => {
+    const Q = randomRotation(60, 1, randomStream(1));
+    const values = sequence(60, (i) => (i === 1 ? 1e10 : 1 + i / 60));
+    const [K, M] = [values, sequence(60, (i) => Math.min(1, i % 3))].map((each) => congruent(Q, diagonal(each)));
+    expectEigenpairs(await eigsh(K, { M, k: 1, which: "largest" }), K, [1e10], { M });
   });
 
   it.each([20, 2000])("that is indefinite is refused, at order %d", async (n) => {

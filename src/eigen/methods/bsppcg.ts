@@ -19,11 +19,15 @@ export function* bsppcg(descent: Descent): Steps<void> {
   const blockSize = tuning.blockSize ?? Math.min(BLOCK_SIZE, descent.needed + 3);
   const T = yield* tools.preconditioning().fixed();
   const basis = new Subspace(descent, 3 * blockSize);
-  const [R, Z, spare] = range(0, 3).map(() => descent.block(blockSize));
+  const isSingular = descent.geometry.trim !== undefined;
+  const mayFill = isSingular && found.room - descent.needed < 3 * blockSize;
+  const [R, Z, spare] = range(0, 3).map(() => descent.block(mayFill ? 3 * blockSize : blockSize));
 
-  basis.append(descent.fillStart(Z));
+  basis.append(descent.fillStart(Z.slice(0, blockSize)));
   for (let [moved, shift, age] = [0, 0, 0]; ; age++) {
-    const width = Math.min(blockSize, found.room);
+    const fills = mayFill && found.room <= 3 * blockSize;
+    const width = fills ? found.room : Math.min(blockSize, found.room);
+    if (basis.size < width) basis.append(descent.fillStart(Z.slice(0, width - basis.size), basis.size));
     basis.keepWithDirections(width, range(0, moved));
     const estimates = descent.residuals(basis.V.slice(0, width), basis.AV.slice(0, width), R.slice(0, width));
     if (estimates[0].value < -Math.max(estimates[0].floor, NEGATIVE * descent.scale)) throw new FoundIndefinite();
@@ -33,6 +37,16 @@ export function* bsppcg(descent: Descent): Steps<void> {
     basis.dropLeading(converged);
 
     moved = width - converged;
+    if (fills) {
+      // A basis that fills M's range has no room for corrections, yet may be wrong where M is blind. So they replace it.
+      const X = Z.slice(0, moved);
+      descent.precondition(T, R.slice(converged, width), X);
+      descent.space.combine(X, [1, basis.V], [-1, X]);
+      basis.clear();
+      basis.append(X);
+      yield* descent.step(basis.V);
+      continue;
+    }
     if (moved > 0 && (converged > 0 || age >= SHIFT_LIFE))
       [shift, age] = [estimates[converged + ((moved - 1) >> 2)].value - T.shift, 0];
     preconditionShifted(descent, T, shift, R.slice(converged, width), Z.slice(0, moved), spare.slice(0, moved));

@@ -100,7 +100,11 @@ export class ShiftPlanner {
   /** A shift just outside those of the best pairs that have not converged. They lie at that end of the spectrum. */
   beside(side: number, best: readonly Pair[]): ShiftGuess {
     const known = best.filter((pair) => pair.convergedBy).map((pair) => pair.value);
-    const pending = known.length < best.length ? best.filter((pair) => !pair.convergedBy) : best;
+    const open = known.length < best.length ? best.filter((pair) => !pair.convergedBy) : best;
+    // Where M is singular, an unfinished vector may lie in its null space, with a value and an error that are all rounding.
+    const limit = this.problem.geometry.trim ? 10 * this.pencil.scales.most : Infinity;
+    const clamp = (x: number): number => Math.max(-limit, Math.min(limit, x));
+    const pending = open.map(({ value, error }) => ({ value: clamp(value), error: clamp(error) }));
     const values = pending.map((pair) => side * pair.value);
     const first = pending[values.indexOf(Math.min(...values))];
     const spread = Math.max(...values) - Math.min(...values);
