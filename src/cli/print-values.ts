@@ -12,7 +12,12 @@ export function printValues(
   columns: Record<string, Float64Array> = {},
 ): void {
   const { values, residuals, convergedBy, verified, stats } = result;
-  const further = (i: number): string[] => Object.values(columns).map((column) => String(+column[i].toPrecision(12)));
+  // Exact values line up digit for digit with the computed ones. A spin reads better short.
+  const further = (i: number): string[] =>
+    Object.entries(columns).map(([name, column]) => {
+      const digits = column[i].toPrecision(12);
+      return name === "exact" ? digits : String(Number(digits));
+    });
   const rows = convergedBy.flatMap((reason, i) =>
     reason ? [[String(i + 1), values[i].toPrecision(12), residuals[i].toExponential(1), reason, ...further(i)]] : [],
   );
