@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 // Sharing a process keeps the compiled kernels warm from one file to the next.
 const shared = {
-  setupFiles: process.env.RITZ_TEST_HIGH ? ["test/support/high-arena.ts"] : [],
+  setupFiles: [...(process.env.RITZ_TEST_HIGH ? ["test/support/high-arena.ts"] : []), "test/support/threads.ts"],
   testTimeout: 120_000,
   hookTimeout: 120_000,
   isolate: false,

@@ -40,10 +40,23 @@ export function addInto(A: DenseMatrix, row: number, col: number, B: DenseMatrix
   }
 }
 
+/** Up to this many multiplications take less time than copying the factors into the arena. */
+const NOT_WORTH_A_KERNEL = 128;
+
 /** A·B, or Aᵀ·B. */
 export function multiply(A: DenseMatrix, B: DenseMatrix, transposeA: boolean = false): DenseMatrix {
   const [rows, cols] = [transposeA ? A.cols : A.rows, B.cols];
-  if (B.rows === 0) return zeros(rows, cols);
+  if (rows * cols * B.rows <= NOT_WORTH_A_KERNEL) {
+    const C = zeros(rows, cols);
+    const across = transposeA ? A.rows : 1;
+    const along = transposeA ? 1 : A.rows;
+    for (let at = 0; at < C.data.length; at++) {
+      const left = (at % rows) * across;
+      const right = Math.floor(at / rows) * B.rows;
+      for (let t = 0; t < B.rows; t++) C.data[at] += A.data[left + t * along] * B.data[right + t];
+    }
+    return C;
+  }
   return withScope((scope) => {
     const [a, b] = [scope.store(A.data, "A dense matrix"), scope.store(B.data, "A dense matrix")];
     const c = scope.f64(rows * cols, "A dense product");

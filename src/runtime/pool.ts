@@ -17,6 +17,13 @@ export type ChunkArguments<Name extends keyof Kernels> = Kernels[Name] extends (
   ? Rest
   : never;
 
+/**
+ * Starting a worker costs more than it saves on a small problem, so the first waits for a large one, or until this much
+ * time has gone into jobs that could have been shared. No result depends on when that is.
+ */
+const WORTH_WORKERS = { bytes: 16e6, milliseconds: 100 };
+let millisecondsAlone = 0;
+
 let board: JobBoard | undefined;
 let exitGate: Int32Array | undefined;
 let url: string | undefined;
@@ -37,12 +44,15 @@ export function parallel<Name extends keyof Kernels>(
   ...args: ChunkArguments<Name>
 ): void {
   const lanes = Math.min(threads, chunks, MAX_THREADS);
-  const shared = lanes > 1 ? startThreads(lanes) : undefined;
+  const isWorthIt = board || millisecondsAlone > WORTH_WORKERS.milliseconds || arena().used > WORTH_WORKERS.bytes;
+  const shared = lanes > 1 && isWorthIt ? startThreads(lanes) : undefined;
   if (shared) {
     shared.run(kernel, chunks, args as number[], lanes, arena().pages);
   } else {
     const call = kernels()[kernel] as (...args: number[]) => void;
+    const start = lanes > 1 ? performance.now() : undefined;
     for (let chunk = 0; chunk < chunks; chunk++) call(chunk, ...(args as number[]));
+    if (start !== undefined) millisecondsAlone += performance.now() - start;
   }
 }
 
