@@ -25,8 +25,10 @@ const JSON_RUNS = {
 
 /** Calls `note(subject, item)` for each fact, such as `"command eigs"` and `"--sigma"`. */
 export async function noteCommand(root, note) {
-  const ritz = async (line) =>
-    (await promisify(execFile)(process.execPath, [join(root, "dist/cli.js"), ...line.split(" ")])).stdout;
+  const outputsOf = async (lines) => {
+    const script = join(root, "scripts/public-api/run-lines.js");
+    return JSON.parse((await promisify(execFile)(process.execPath, [script, ...lines])).stdout);
+  };
   const noteFlags = (help, subject) => {
     for (const [, flags, text] of help.matchAll(/^ {2}(-[\w-]+(?:, -[\w-]+)?)(.*(?:\n {4}.*)*)/gm)) {
       for (const flag of flags.split(", ")) note(subject, flag);
@@ -44,15 +46,20 @@ export async function noteCommand(root, note) {
     }
   };
 
-  const help = await ritz("--help");
+  const forms = Object.keys(JSON_RUNS);
+  const [help, gallery, ...results] = await outputsOf([
+    "--help",
+    "gallery",
+    ...forms.map((form) => `${form} ${JSON_RUNS[form]} --json`),
+  ]);
   noteFlags(help, "command");
+  for (const usage of gallery.match(/^\S+/gm)) note("gallery", usage);
+  for (const [i, form] of forms.entries()) noteFields(JSON.parse(results[i]), `json ${form}`);
+
   const commands = /^Commands:\n(.*?)\n\n/ms.exec(help)[1].match(/(?<=^ {2})(?!help)\w+/gm);
-  for (const command of commands) note("command", command);
-  for (const usage of (await ritz("gallery")).match(/^\S+/gm)) note("gallery", usage);
-  for (const command of commands) noteFlags(await ritz(`${command} --help`), `command ${command}`);
-  const runs = Object.entries(JSON_RUNS).values();
-  const takeRuns = async () => {
-    for (const [form, rest] of runs) noteFields(JSON.parse(await ritz(`${form} ${rest} --json`)), `json ${form}`);
-  };
-  await Promise.all([takeRuns(), takeRuns()]);
+  const helps = await outputsOf(commands.map((command) => `${command} --help`));
+  for (const [i, command] of commands.entries()) {
+    note("command", command);
+    noteFlags(helps[i], `command ${command}`);
+  }
 }
