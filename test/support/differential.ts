@@ -3,6 +3,8 @@
 import { expect, test } from "vitest";
 import { ConvergenceError, SparseMatrix } from "../../src/index.js";
 import { arena } from "../../src/runtime/arena.js";
+import { defaultThreads } from "../../src/runtime/driver.js";
+import { startThreads } from "../../src/runtime/pool.js";
 import { withScope } from "../../src/runtime/scope.js";
 import { needsLapack } from "./lapack.js";
 import { sequence } from "./matrices.js";
@@ -24,6 +26,8 @@ export function differentialTest(name, usualCount, onceFailed, draw) {
   test(`${name} agrees with LAPACK on ${count} random problems`, { timeout: 60_000 + 200 * count }, async (context) => {
     needsLapack(context);
     const [wrong, refused] = [[], []];
+    // Each worker keeps its scratch space, which is no leak.
+    startThreads(defaultThreads());
     let used = 0;
     for (let number = first; number < first + count; number++) {
       const problem = draw(diceOf(number), number);
