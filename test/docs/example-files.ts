@@ -1,7 +1,7 @@
 // What the manual's examples take for granted. A block that names a new file needs a line here.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { elasticBlock, laplace } from "../../dist/gallery.js";
+import { elasticBlock, evenlySpaced, laplace } from "../../dist/gallery.js";
 import { encodeMatrix } from "../../dist/io.js";
 import { writeMatrix } from "../../dist/node.js";
 
@@ -36,8 +36,9 @@ export async function writeExampleFiles(folder) {
     "M.mtx": M,
     "G.mtx": M,
     "big.mtx": A,
-    "stiffness.mtx": K,
-    "mass.mtx": M,
+    // Ranks that share a core take long over the inner solves that a full mass needs.
+    "stiffness.mtx": A,
+    "mass.mtx": evenlySpaced(A.rows).A,
     "stiffness.mtx.gz": K,
   };
   for (const [name, matrix] of Object.entries(matrices)) await writeMatrix(join(folder, name), matrix);

@@ -72,6 +72,7 @@ describe.concurrent("threads", () => {
       threads.Worker = class extends threads.Worker {
         constructor(source, options) {
           super(workers.length === 0 ? trap + source : source, options);
+          this.online = new Promise((resolve) => this.once("online", resolve));
           workers.push(this);
         }
       };
@@ -81,6 +82,9 @@ describe.concurrent("threads", () => {
       while (!failure) await large().catch((error) => (failure = error.message));
       const after = await large();
       while (workers.length < 2) await new Promise((resolve) => setTimeout(resolve, 5));
+      workers[1].ref();
+      await workers[1].online;
+      await large();
       await workers[1].terminate();
       print(failure, after.values[0], (await large()).values[0], workers.length);`;
     const value = expect.closeTo(gridValues(30, 30, 30)[0], 10);
