@@ -38,6 +38,10 @@ async function buildPackage() {
     platform: "neutral",
     target: "es2022",
     packages: "external",
+    // Without comments the code is plain ASCII and half as long, which Node loads sooner. Names stay, for stack traces.
+    minifyWhitespace: true,
+    // Node prints the whole line at which an uncaught error was thrown.
+    lineLimit: 120,
     define: { RITZ_VERSION: JSON.stringify(manifest.version) },
   });
   const browserPaths = Object.values(manifest.exports).map((conditions) => conditions.browser);

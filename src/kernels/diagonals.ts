@@ -24,7 +24,7 @@ export function diagonalsChunk(
     const window = x + row;
     const pattern = load<usize>(table + (slice << 2));
     const sharedEnd = pattern + load<usize>(pattern, 8);
-    let end = pattern + load<usize>(pattern, 12);
+    const end = pattern + load<usize>(pattern, 12);
     let s0 = f64x2.splat(0);
     let s1 = s0;
     let s2 = s0;
@@ -52,11 +52,11 @@ export function diagonalsChunk(
     s2 = f64x2.mul(s2, shared);
     s3 = f64x2.mul(s3, shared);
     let ownFactor = beta;
-    if (p < end && load<i32>(end - 68) != 0) {
-      end -= 72;
-      ownFactor = addProduct(beta, alpha, v128.load(end, 8));
-    }
     for (; p < end; p += 72) {
+      if (load<bool>(p, 4)) {
+        ownFactor = addProduct(beta, alpha, v128.load(p, 8));
+        break;
+      }
       const from = window + load<usize>(p);
       s0 = addProduct(s0, v128.load(p, 8), v128.load(from));
       s1 = addProduct(s1, v128.load(p, 24), v128.load(from, 16));

@@ -31,6 +31,8 @@ export function backendName(): string {
 
 function decodeHex(text: string): Uint8Array<ArrayBuffer> {
   if (globalThis.Buffer) return Buffer.from(text, "hex");
+  // Where the browser has its own decoder, that is several milliseconds quicker than a cold loop.
+  const native = (Uint8Array as { fromHex?(text: string): Uint8Array<ArrayBuffer> }).fromHex?.(text);
   const digit = (place: number): number => (text.charCodeAt(place) & 15) + 9 * (text.charCodeAt(place) >> 6);
-  return new Uint8Array(text.length / 2).map((_, i) => 16 * digit(2 * i) + digit(2 * i + 1));
+  return native ?? new Uint8Array(text.length / 2).map((_, i) => 16 * digit(2 * i) + digit(2 * i + 1));
 }
