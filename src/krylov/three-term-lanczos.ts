@@ -35,6 +35,7 @@ export class ThreeTermLanczos {
     this.deflated = deflated;
     this.current = start;
     this.previous = geometry.space.block(1, scope);
+    this.trim(start);
     for (let pass = 0; pass < 2; pass++) project(geometry, deflated, start);
     this.startLength = this.length = this.lengthOf(start);
   }
@@ -52,13 +53,14 @@ export class ThreeTermLanczos {
     const { geometry, current, previous: next, length } = this;
     const previous = this.steps === 0 ? 0 : -length / this.previousLength;
     applyStep(this.operator, { product: 1 / length, current: 0, previous }, current, next, next);
+    this.trim(next);
     const alpha = innerProducts(geometry, current, next).data[0] / length;
     geometry.space.combine(next, [1, next], [-alpha / length, current]);
     project(geometry, this.deflated, next);
+    this.trim(next);
 
     [this.previous, this.previousLength] = [current, length];
     [this.current, this.length] = [next, this.lengthOf(next)];
-    geometry.trim?.(next, this.length);
     this.alpha.push(alpha);
     this.beta.push(this.length);
     this.largest = Math.max(this.largest, Math.abs(alpha), this.length);
@@ -76,6 +78,14 @@ export class ThreeTermLanczos {
   /** `gain` is as in `Transform.sampleGain`. */
   leastLikelyWeight(gain: number): number {
     return leastLikelyWeight(gain / this.startLength);
+  }
+
+  /**
+   * A large part that a singular metric cannot see turns inner products into rounding, and a length that comes out as zero
+   * would pass for exhaustion. So it goes before each of them. A second pass takes what the first one's rounding left.
+   */
+  private trim(vector: Block): void {
+    for (let pass = 0; pass < 2; pass++) this.geometry.trim?.(vector, this.lengthOf(vector));
   }
 
   private lengthOf(vector: Block): number {
