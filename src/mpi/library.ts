@@ -58,6 +58,8 @@ function findLibrary(koffi: Koffi): Loaded {
   const setting = environmentVariable("RITZ_MPI");
   const isHydra = environmentVariable("PMI_RANK") !== undefined && !environmentVariable("OMPI_COMM_WORLD_SIZE");
   const candidates = setting ? [setting] : isHydra ? [...MPICH, ...OPEN_MPI] : [...OPEN_MPI, ...MPICH];
+  // UCX, beneath many MPIs, patches the allocator as it loads. Node's other threads are running by then, and ranks crashed.
+  process.env.UCX_MEM_EVENTS ??= "no";
   for (const candidate of candidates) {
     try {
       // Open MPI's plug-ins look for its symbols among the global ones.
